@@ -1,0 +1,1 @@
+"""Rate a frozen fleet: its reliability, and how EUE moves when each resource does."""

@@ -1,0 +1,42 @@
+"""What rating a fleet yields. Everything here survives JSON, as it passes between workers."""
+
+from solver_core.results import CalibrationResult, Reliability
+from solver_core.schema import Schema
+
+
+class EueChange(Schema):
+    """How far one step moves EUE, signed so that it is positive in both directions for a useful resource."""
+
+    mwh: float
+    # Under sampled outages: the variance of `mwh` as an estimate, and its covariance with perfect capacity's.
+    variance: float | None = None
+    covariance: float | None = None
+
+
+class Direction(Schema):
+    """The changes from one step up, or one step down."""
+
+    perfect: EueChange
+    # In the order of the resources. None going down, where less than a step is installed.
+    resources: tuple[EueChange | None, ...]
+    # By class, under sampled outages: the members' capacity-weighted mean, whose errors are correlated.
+    classes: dict[str, EueChange] = {}
+
+
+class PeriodRating(Schema):
+    """Perturbations counted over the whole year, or over one season."""
+
+    eue_mwh: float
+    up: Direction
+    down: Direction
+
+
+class FleetRating(Schema):
+    reliability: Reliability
+    year: PeriodRating
+    seasons: dict[str, PeriodRating] = {}
+    calibration: CalibrationResult | None = None
+    # By class, on request: the extra load it carries in MW, or the reason that is undefined.
+    elcc_mw: dict[str, float | str] = {}
+    # Unweighted, over all scenarios and draws: the evidence that the credits rest on.
+    loss_hours_seen: int

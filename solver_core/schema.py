@@ -1,0 +1,36 @@
+"""Building blocks of every model that appears in the API's schema."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, Strict, StringConstraints
+
+
+class Schema(BaseModel):
+    """Immutable, finite, and closed to unknown fields."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+def about(description: str, example: Any, unit: str | None = None, **constraints: Any) -> Any:
+    """Document a field. The unit goes in the description too, as SDK generators drop `x-unit`."""
+    if unit is None:
+        return Field(description=description, examples=[example], **constraints)
+    return Field(
+        description=f"{description} Unit: {unit}.",
+        examples=[example],
+        json_schema_extra={"x-unit": unit},
+        **constraints,
+    )
+
+
+# Strict, so that `true` and "5" are refused rather than read as numbers.
+Number = Annotated[float, Strict()]
+Count = Annotated[int, Strict()]
+Flag = Annotated[bool, Strict()]
+
+# PostgreSQL cannot store NUL, and other control characters would drive a terminal.
+Name = Annotated[str, StringConstraints(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f-\x9f]*$")]
+
+# Far above any real system, and far below what a solver takes for infinity.
+LARGEST_MW = 1e8
+LARGEST_PRICE = 1e9

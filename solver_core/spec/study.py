@@ -1,0 +1,101 @@
+"""A whole study, less its weather."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from solver_core.schema import LARGEST_MW, Count, Flag, Name, Number, Schema, about
+from solver_core.spec.options import Assessment, Calibration, CreditRule, Market, Outages
+from solver_core.spec.resources import Resource
+
+Method = Literal["scc", "scc_no_tdf", "dcc", "avgcc", "evcc"]
+Months = Annotated[tuple[Annotated[Count, Field(ge=1, le=12)], ...], Field(min_length=1, max_length=12)]
+
+
+class Study(Schema):
+    """The resources to accredit, and how."""
+
+    resources: Annotated[
+        tuple[Resource, ...],
+        about(
+            "What exists and what may be built.",
+            [{"name": "ngct", "type": "thermal", "investment_cost": 104472, "variable_cost": 30.5}],
+            min_length=1,
+        ),
+    ]
+    methods: Annotated[
+        tuple[Method, ...],
+        about(
+            "scc: all scenarios at once. scc_no_tdf: the same with flat outage rates. dcc: one case per "
+            "scenario. avgcc: the dcc cases pooled. evcc: one average year.",
+            ["scc", "dcc"],
+            min_length=1,
+            max_length=5,
+        ),
+    ] = ("scc",)
+    market: Annotated[Market, about("What shedding load costs.", {"voll": 15000, "price_cap": 5000})] = Market()
+    load_series: Annotated[Name, about("The series that holds demand in MW.", "load_mw")] = "load_mw"
+    peak_load_mw: Annotated[
+        Number | None, about("Scale each scenario's load to this peak.", 10000, "MW", ge=0.001, le=LARGEST_MW)
+    ] = None
+    step_mw: Annotated[Number, about("Size of the perturbation behind a credit.", 1, "MW", ge=1e-6, le=LARGEST_MW)] = (
+        1.0
+    )
+    credit_rule: Annotated[CreditRule, about("Which credit is reported as `credit`.", "up")] = "up"
+    engine: Annotated[
+        Literal["auto", "decomposition", "extensive_form"],
+        about("auto takes the fastest exact path; extensive_form is the slow reference.", "auto"),
+    ] = "auto"
+    assessment: Annotated[Assessment | None, about("Assess the credits out of sample.", {"credit_rules": ["up"]})] = (
+        None
+    )
+    outages: Annotated[
+        Outages | None, about("Rate the fleet under random unit outages.", {"draws": 200, "seed": 1})
+    ] = None
+    calibration: Annotated[
+        Calibration | None,
+        about("Rate the fleet at a reliability target.", {"metric": "lole_days", "target": 0.1}),
+    ] = None
+    seasons: Annotated[
+        dict[Name, Months],
+        about(
+            "Also rate each of these named sets of months. Scenarios then need a start.",
+            {"summer": [6, 7, 8, 9], "winter": [12, 1, 2]},
+            "month, 1 to 12",
+            max_length=24,
+        ),
+    ] = {}
+    average_elcc: Annotated[Flag, about("Also find the load that each resource class carries as a whole.", False)] = (
+        False
+    )
+    leave_one_out: Annotated[
+        Flag, about("Also find each SCC's range when one scenario at a time is left out.", False)
+    ] = False
+    export_model: Annotated[
+        Literal["lp", "mps"] | None,
+        about("Also write the in-sample expansion as a file of this format.", "lp"),
+    ] = None
+
+    @model_validator(mode="after")
+    def _fill_assessed_rules(self) -> Self:
+        if self.assessment is not None and self.assessment.credit_rules is None:
+            rules = ("up",) if self.why_no_equilibrium else ("up", "equilibrium")
+            vars(self)["assessment"] = self.assessment.model_copy(update={"credit_rules": rules})
+        return self
+
+    @property
+    def can_build(self) -> bool:
+        return any(resource.buildable_mw > 0 for resource in self.resources)
+
+    @property
+    def why_no_equilibrium(self) -> str | None:
+        """The reason the equilibrium credit is undefined, if it is."""
+        if not self.can_build:
+            return "The equilibrium credit needs an expansion, and nothing can be built."
+        if self.engine == "extensive_form":
+            return "The equilibrium credit needs the decomposition engine, not extensive_form."
+        if self.calibration is not None:
+            return "The equilibrium credit holds at the expansion's optimum, which calibration leaves."
+        if self.outages is not None:
+            return "The equilibrium credit holds under smooth derating, not under sampled outages."
+        return None

@@ -1,0 +1,1 @@
+"""A study: which cases and markets to solve, and how their answers become a result."""

@@ -1,0 +1,1 @@
+"""Celery workers: claim a job, run it, record the outcome."""
