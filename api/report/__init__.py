@@ -1,0 +1,19 @@
+"""A result for people: the HTML report, the job list, and tables to download."""
+
+from api.report.downloads import csv_bytes, result_table_csv, result_workbook
+from api.report.jobs import ListedJob, ReportedJob, ReportedScenarioSet
+from api.report.pages import CONTENT_SECURITY_POLICY, render_job_list, render_report
+from api.report.tidy import TableName
+
+__all__ = [
+    "CONTENT_SECURITY_POLICY",
+    "ListedJob",
+    "ReportedJob",
+    "ReportedScenarioSet",
+    "TableName",
+    "csv_bytes",
+    "render_job_list",
+    "render_report",
+    "result_table_csv",
+    "result_workbook",
+]

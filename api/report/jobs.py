@@ -1,0 +1,61 @@
+"""What the pages need to know of a job, apart from its result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from solver_core.spec import Study
+from solver_core.summary import ScenarioSetSummary
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportedScenarioSet:
+    id: str
+    name: str | None
+    content_hash: str
+    summary: ScenarioSetSummary
+
+    @property
+    def is_synthetic(self) -> bool:
+        return "synthetic" in (self.name or "").casefold()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportedJob:
+    """A job that has succeeded. Times without an offset are taken as UTC."""
+
+    id: str
+    study: Study
+    in_sample: ReportedScenarioSet
+    out_of_sample: ReportedScenarioSet | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)
+    created_at: datetime
+    started_at: datetime | None = None
+    finished_at: datetime | None = None
+
+    @property
+    def scenario_sets(self) -> dict[str, ReportedScenarioSet]:
+        """The job's weather, by its role."""
+        if self.out_of_sample is None:
+            return {"In sample": self.in_sample}
+        return {"In sample": self.in_sample, "Out of sample": self.out_of_sample}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListedJob:
+    """A row of the job list. `status` is the API's word: queued, running, succeeded, failed or cancelled."""
+
+    id: str
+    status: str
+    created_at: datetime
+    finished_at: datetime | None = None
+    progress_fraction: float = 0.0
+    progress_message: str | None = None
+    error_message: str | None = None
+    scenario_set_name: str | None = None
+    methods: Sequence[str] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def is_unfinished(self) -> bool:
+        return self.status in ("queued", "running")

@@ -1,0 +1,33 @@
+"""The two HTML pages. Neither holds a script or loads anything, and their policy forbids both."""
+
+from collections.abc import Sequence
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from api.report import wording
+from api.report.jobs import ListedJob, ReportedJob
+from solver_core.results import StudyResult
+
+# A page carries this much itself, so that a saved copy keeps it. frame-ancestors works only in a header.
+_PAGE_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'none'"
+CONTENT_SECURITY_POLICY = f"{_PAGE_POLICY}; frame-ancestors 'none'"
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("api.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.globals.update(policy=_PAGE_POLICY, wording=wording)
+
+
+def render_report(job: ReportedJob, result: StudyResult) -> str:
+    """Drawing takes about a second of CPU: call it off the event loop. Safe from several threads."""
+    return _TEMPLATES.get_template("report.html").render(job=job, result=result)
+
+
+def render_job_list(jobs: Sequence[ListedJob]) -> str:
+    """The page at `/`, with jobs in the order given. Its links are relative, so it works behind a path prefix."""
+    unfinished = sum(job.is_unfinished for job in jobs)
+    return _TEMPLATES.get_template("job_list.html").render(jobs=jobs, unfinished=unfinished)

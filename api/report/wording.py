@@ -1,0 +1,84 @@
+"""How the pages write numbers, times and the names of cases."""
+
+import math
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+from solver_core.results import Case, Outcome
+
+MINUS = "\N{MINUS SIGN}"
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+METHOD_NAMES = {
+    "scc": "SCC",
+    "scc_no_tdf": "SCC, flat outages",
+    "avgcc": "AVGCC",
+    "evcc": "EVCC",
+    "dcc": "DCC",
+    "benchmark": "Benchmark",
+}
+
+
+def fixed(value: float, decimals: int, *, signed: bool = False) -> str:
+    """With a true minus sign, and none on a value that rounds to zero."""
+    rounded = round(value, decimals)
+    sign = MINUS if rounded < 0 else "+" if signed and rounded > 0 else ""
+    return f"{sign}{abs(rounded):,.{decimals}f}"
+
+
+def quantity(value: float) -> str:
+    """At least three significant figures, so that a small risk never reads as none."""
+    if value == 0:
+        return "0"
+    if abs(value) < 1e-4:
+        return f"{value:.2e}".replace("-", MINUS)
+    text = fixed(value, max(0, 2 - math.floor(math.log10(abs(value)))))
+    return text.rstrip("0").rstrip(".") if value == int(value) and "." in text else text
+
+
+def given(value: float) -> str:
+    """An input, with every digit that its author is likely to have typed."""
+    return f"{value:,.12g}".replace("-", MINUS)
+
+
+def credit(value: float) -> str:
+    return fixed(value, 3)
+
+
+def megawatts(value: float) -> str:
+    return fixed(value, 1)
+
+
+def millions(dollars: float) -> str:
+    return fixed(dollars / 1e6, 2) if abs(dollars) >= 1e6 else quantity(dollars / 1e6)
+
+
+def change(percent: float) -> str:
+    return fixed(percent, 2 if abs(percent) < 10 else 1, signed=True) + "%"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    return ", ".join(names if len(names) <= most else [*names[:2], "…", names[-1]])
+
+
+def utc_time(moment: datetime) -> str:
+    return clock_time(moment.astimezone(UTC) if moment.tzinfo else moment) + " UTC"
+
+
+def clock_time(moment: datetime) -> str:
+    return f"{moment.day} {MONTHS[moment.month - 1]} {moment:%Y, %H:%M}"
+
+
+def hour_name(start: str | None, hour: int) -> str:
+    """An hour by its date, or by its place in a scenario that has none."""
+    return f"hour {hour:,}" if start is None else clock_time(datetime.fromisoformat(start))
+
+
+def case_name(case: Case | Outcome) -> str:
+    if isinstance(case, Outcome) and case.method == "user":
+        return f"Yours: {case.credit_set}"
+    name = METHOD_NAMES[case.method]
+    return name if case.scenario is None else f"{name} ({case.scenario})"
