@@ -1,1 +1,1 @@
-"""Alembic migrations, shipped in the wheel."""
+"""Alembic migrations. `store.migrate` runs them."""

@@ -1,1 +1,1 @@
-"""Tables, the queries on them, and settings."""
+"""Settings, tables, and every query on them. The database is the truth about a job."""

@@ -1,1 +1,1 @@
-"""Celery workers: claim a job, run it, record the outcome."""
+"""The Celery worker: claim a task, have the solver process run it, and sweep for what is stranded."""

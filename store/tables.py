@@ -1,0 +1,221 @@
+"""The tables. They are private: other tools read the views that the migrations define."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Dialect,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+    UniqueConstraint,
+)
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+    }
+)
+
+
+class UtcTime(TypeDecorator[datetime]):
+    """SQLite drops the zone, so it is put back on reading."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        if value is None:
+            return None
+        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+def _required(name: str, *definition: Any, **options: Any) -> Column[Any]:
+    return Column(name, *definition, nullable=False, **options)
+
+
+def _serial() -> Column[int]:
+    """The order of insertion, which list cursors follow."""
+    return Column("serial", BigInteger().with_variant(Integer, "sqlite"), primary_key=True)
+
+
+def _job_id(**options: Any) -> Column[str]:
+    return _required("job_id", Text, ForeignKey("job.id", ondelete="CASCADE"), **options)
+
+
+def _numbers(names: str) -> list[Column[float]]:
+    return [Column(name, Double) for name in names.split()]
+
+
+def _submission() -> list[Column[Any]]:
+    return [
+        _serial(),
+        _required("id", Text, unique=True),
+        _required("created_at", UtcTime),
+        Column("key_name", Text, ForeignKey("api_key.name")),
+        Column("idempotency_hash", Text, unique=True),
+        Column("request_hash", Text),
+        _required("format_version", Integer),
+    ]
+
+
+def _chunk() -> list[Column[Any]]:
+    return [Column("position", Integer, primary_key=True), _required("content", LargeBinary)]
+
+
+api_key = Table(
+    "api_key",
+    metadata,
+    Column("name", Text, primary_key=True),
+    _required("secret_hash", Text, unique=True),
+    _required("read_only", Boolean),
+    _required("created_at", UtcTime),
+    Column("revoked_at", UtcTime),
+)
+
+scenario_set = Table(
+    "scenario_set",
+    metadata,
+    *_submission(),
+    Column("name", Text),
+    _required("content_hash", Text),
+    _required("series_names", JSON),
+    _required("summary_json", Text),
+    Column("import_report_json", Text),
+    sqlite_autoincrement=True,
+)
+
+series_chunk = Table(
+    "series_chunk",
+    metadata,
+    Column("scenario_set_id", Text, ForeignKey("scenario_set.id", ondelete="CASCADE"), primary_key=True),
+    *_chunk(),
+)
+
+job = Table(
+    "job",
+    metadata,
+    *_submission(),
+    _required("status", Text),
+    _required("scenario_set_id", Text, ForeignKey("scenario_set.id"), index=True),
+    Column("out_of_sample_set_id", Text, ForeignKey("scenario_set.id"), index=True),
+    Column("request_id", Text),
+    Column("started_at", UtcTime),
+    Column("finished_at", UtcTime),
+    _required("attempts", Integer, default=0),
+    _required("progress_fraction", Double, default=0),
+    _required("progress_message", Text),
+    _required("solving_seconds", Double, default=0),
+    _required("time_limit_seconds", Double),
+    Column("error_code", Text),
+    Column("error_message", Text),
+    _required("spec_json", Text),
+    Index(None, "status", "serial"),
+    sqlite_autoincrement=True,
+)
+
+job_label = Table(
+    "job_label",
+    metadata,
+    _job_id(primary_key=True),
+    Column("name", Text, primary_key=True),
+    _required("value", Text),
+    Index(None, "name", "value"),
+)
+
+# What is left to do of unfinished jobs. Task 0 is the whole study; others hold parts of a study that was spread.
+job_task = Table(
+    "job_task",
+    metadata,
+    _job_id(primary_key=True),
+    Column("number", Integer, primary_key=True),
+    _required("state", Text),
+    _required("part_keys", JSON, default=[]),
+    _required("unblocks", JSON, default=[]),
+    _required("blocked_by", Integer, default=0),
+    _required("share", Double, default=1),
+    _required("fraction", Double, default=0),
+    _required("attempts", Integer, default=0),
+    Column("sent_at", UtcTime),
+    Column("lease_token", Text),
+    Column("lease_renewed_at", UtcTime),
+    Column("lease_expires_at", UtcTime),
+    Index(None, "state", "sent_at"),
+)
+
+job_part = Table(
+    "job_part",
+    metadata,
+    _job_id(primary_key=True),
+    Column("firmcap_version", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    _required("answer_json", Text),
+)
+
+job_result = Table(
+    "job_result",
+    metadata,
+    _job_id(primary_key=True),
+    _required("format_version", Integer),
+    _required("firmcap_version", Text),
+    _required("engine", Text),
+    _required("json_zlib", LargeBinary),
+)
+
+model_chunk = Table("model_chunk", metadata, _job_id(primary_key=True), *_chunk())
+
+result_case = Table(
+    "result_case",
+    metadata,
+    _job_id(primary_key=True),
+    Column("case_index", Integer, primary_key=True),
+    _required("method", Text),
+    Column("scenario", Text),
+    *_numbers("total_cost peak_demand_mw eue_mwh eue_mwh_stderr neue_ppm lolh_hours lole_days events_per_year"),
+    *_numbers("eue_perfect_up_mwh eue_perfect_down_mwh"),
+)
+
+result_credit = Table(
+    "result_credit",
+    metadata,
+    _serial(),
+    _job_id(),
+    _required("case_index", Integer),
+    _required("resource", Text, index=True),
+    _required("resource_type", Text),
+    Column("resource_class", Text),
+    _required("credit_rule", Text),
+    *_numbers("capacity_mw built_mw accredited_mw credit credit_stderr credit_up credit_down credit_equilibrium"),
+    *_numbers("class_credit eue_up_mwh eue_down_mwh"),
+    Column("null_reason", Text),
+    UniqueConstraint("job_id", "case_index", "resource"),
+    sqlite_autoincrement=True,
+)
+
+result_outcome = Table(
+    "result_outcome",
+    metadata,
+    _job_id(primary_key=True),
+    Column("credit_rule", Text, primary_key=True),
+    Column("outcome_index", Integer, primary_key=True),
+    _required("method", Text),
+    Column("scenario", Text),
+    Column("credit_set", Text),
+    *_numbers("reserve_margin eue_mwh neue_ppm capped_cost social_cost capacity_price"),
+    *_numbers("eue_change_pct capped_cost_change_pct social_cost_change_pct"),
+    Column("null_reason", Text),
+)

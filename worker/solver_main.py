@@ -1,0 +1,106 @@
+"""The solver process's own side: stay warm, and run the attempts that the worker sends."""
+
+import contextlib
+import ctypes
+import logging
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from solver_core.study.runner import warm_up
+
+from solver_core.errors import Cancelled
+from store.database import Database
+from store.errors import NotFound
+from store.logs import configure_logging, log_context
+from store.settings import Settings
+from store.tasks import LeaseLost
+from worker.attempt import Attempt, load_study
+from worker.solver_process import Ended, Progress, Ready, Run
+
+_FORGET_STUDY_AFTER_SECONDS = 30
+_PROGRESS_EVERY_SECONDS = 0.1
+_PR_SET_PDEATHSIG = 1
+
+logger = logging.getLogger("worker.solver")
+
+
+class _Solver:
+    def __init__(self, database: Database, pipe: Connection) -> None:
+        self._database = database
+        self._pipe = pipe
+        self._requests: queue.SimpleQueue[Run] = queue.SimpleQueue()
+        self._stop = False
+        self._reporting = threading.Lock()
+        self._reported = (0.0, "")
+
+    def serve(self) -> None:
+        threading.Thread(target=self._listen, daemon=True).start()
+        warm_up()
+        logger.info("Solver ready")
+        self._pipe.send(Ready())
+        while True:
+            try:
+                request = self._requests.get(timeout=_FORGET_STUDY_AFTER_SECONDS)
+            except queue.Empty:
+                load_study.cache_clear()
+                continue
+            lease = request.lease
+            with log_context(job_id=lease.job_id, task=lease.number, request_id=lease.request_id):
+                self._pipe.send(self._run(request))
+
+    def _listen(self) -> None:
+        with contextlib.suppress(EOFError, OSError):
+            while True:
+                message = self._pipe.recv()
+                self._stop = not isinstance(message, Run)
+                if isinstance(message, Run):
+                    self._requests.put(message)
+        os._exit(0)
+
+    def _run(self, request: Run) -> Ended:
+        try:
+            Attempt(self._database, request.lease, request.scratch, self._report, self._check_stop).run()
+        except (Cancelled, LeaseLost, NotFound):
+            logger.info("Attempt discarded: the job has ended, or the task has moved on")
+        except MemoryError:
+            return Ended(fault="the solver ran out of memory")
+        except Exception as error:
+            logger.exception("The solver raised an error")
+            return Ended(fault=f"the solver raised {type(error).__name__}; the worker's log has the details")
+        return Ended()
+
+    def _report(self, fraction: float, message: str) -> None:
+        self._check_stop()
+        with self._reporting:
+            last_time, last_message = self._reported
+            if message != last_message or time.monotonic() - last_time > _PROGRESS_EVERY_SECONDS:
+                self._reported = time.monotonic(), message
+                self._pipe.send(Progress(float(fraction), message))
+
+    def _check_stop(self) -> None:
+        if self._stop:
+            raise Cancelled
+
+
+def _tie_to_worker() -> None:
+    # A service manager may signal every process; only the worker decides when this one ends.
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    if sys.platform == "linux":
+        # The listening thread ends this process too, but not while native code holds the interpreter's lock.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        # When memory runs out, lose a solve rather than the worker or the API.
+        with contextlib.suppress(OSError):
+            Path("/proc/self/oom_score_adj").write_text("1000")
+
+
+if __name__ == "__main__":
+    _tie_to_worker()
+    settings = Settings()
+    configure_logging(settings)
+    _Solver(Database(settings), Connection(int(sys.argv[1]))).serve()
