@@ -1,0 +1,1 @@
+"""What the commands print: answers on standard output, and everything else on standard error."""

@@ -1,0 +1,91 @@
+"""One study from files to tables and a report, over HTTP."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Literal
+
+from cli.client import Client, Refused
+from cli.display.imports import print_import_summary
+from cli.display.results import print_result
+from cli.display.text import answers, counted, messages, say
+from cli.errors import CommandError
+from cli.inputs import Inputs, Upload
+from cli.job_files import Fields
+from cli.jobs import run_to_success
+from cli.outputs import Outputs
+from solver_core.errors import Problem
+from solver_core.results import StudyResult
+
+Style = Literal["tables", "full_tables", "json"]
+
+
+def run_study(client: Client, inputs: Inputs, outputs: Outputs, style: Style, caveat: str | None = None) -> None:
+    job_id = _submit_and_wait(client, inputs)
+    result_json = client.download(job_id, "result")
+    saved = []
+    try:
+        # Files first, so that a reader who closes the pipe early still gets them.
+        for what, path in outputs.files.items():
+            path.write_bytes(client.download(job_id, what))
+            saved.append(f"Saved the {what}: {path.absolute()}")
+    finally:
+        if style == "json":
+            sys.stdout.buffer.write(result_json + b"\n")
+            sys.stdout.flush()
+        else:
+            # A later release of the service may send fields that this one does not know.
+            print_result(StudyResult.model_validate_json(result_json, extra="ignore"), everything=style != "tables")
+            answers.print()
+        console = messages if style == "json" else answers
+        if caveat:
+            say(console, caveat, "bold")
+        for line in saved:
+            say(console, line, wrap=False)
+
+
+def import_weather(client: Client, upload: Upload, *, dry_run: bool = False) -> Fields:
+    with _explained("The files were refused:"):
+        return client.import_files(upload.paths, upload.options, dry_run=dry_run)
+
+
+def _submit_and_wait(client: Client, inputs: Inputs) -> str:
+    fleet = _read_fleet(client, inputs.fleet) if inputs.fleet else []
+    uploaded: dict[str, str] = {}
+    try:
+        for role, upload in (("In sample", inputs.data), ("Out of sample", inputs.out_of_sample)):
+            if upload:
+                scenario_set = import_weather(client, upload)
+                uploaded[role] = scenario_set["id"]
+                print_import_summary(role, scenario_set)
+        body = inputs.body(uploaded.get("In sample"), uploaded.get("Out of sample"), fleet)
+        try:
+            return run_to_success(client, body)
+        except Refused as refusal:
+            raise inputs.explain(refusal, body) from None
+    except (CommandError, KeyboardInterrupt):
+        # Mending a job file takes several tries, which must not litter the service. It keeps a set that a job uses.
+        for set_id in uploaded.values():
+            with suppress(CommandError):
+                client.delete_scenario_set(set_id)
+        raise
+
+
+def _read_fleet(client: Client, upload: Upload) -> list[Fields]:
+    with _explained("The fleet table was refused:"):
+        resources = client.read_fleet(upload.paths[0], upload.options)
+    say(messages, f"Fleet: {counted(len(resources), 'resource')} from {upload.paths[0]}.")
+    return resources
+
+
+@contextmanager
+def _explained(headline: str) -> Iterator[None]:
+    try:
+        yield
+    except Refused as refusal:
+        raise refusal.listed(headline, _placed) from None
+
+
+def _placed(problem: Problem) -> str:
+    """A problem in a file names its own place; one in the options does not."""
+    return problem.message if problem.location[:1] in (("files",), ("file",)) else str(problem)
