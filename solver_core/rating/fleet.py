@@ -1,0 +1,56 @@
+"""Rate a frozen fleet: the package's entry points."""
+
+import numpy as np
+
+from solver_core.arrays import Floats
+from solver_core.rating import clock
+from solver_core.rating.frozen import Block, FrozenFleet
+from solver_core.rating.metrics import BlockLosses, LossTally, count_losses
+from solver_core.rating.perturbations import Perturbations
+from solver_core.rating.store_lp import least_unserved
+from solver_core.rating.types import FleetRating
+from solver_core.runtime import Runtime
+from solver_core.spec import Study
+from solver_core.system import System
+
+
+def rate_fleet(system: System, capacity_mw: Floats, study: Study, runtime: Runtime) -> FleetRating:
+    """The fleet's reliability and its response to a step of each resource, under the study's options."""
+    return _rate(FrozenFleet(system, np.maximum(capacity_mw, 0.0), study.outages), study, runtime)
+
+
+def expected_unserved_mwh(system: System, capacity_mw: Floats, runtime: Runtime) -> float:
+    """The least EUE under smooth derating."""
+    fleet = FrozenFleet(system, np.maximum(capacity_mw, 0.0))
+
+    def unserved_mwh(block: Block, _: Runtime) -> float:
+        shed_mw = least_unserved(block.intact_surplus_mw, fleet.stores.table, timed=False)
+        return float(shed_mw[shed_mw > fleet.loss_threshold_mw].sum())
+
+    return sum(block.year.probability * mwh for block, mwh in fleet.run(unserved_mwh, 1, runtime))
+
+
+def _rate(fleet: FrozenFleet, study: Study, runtime: Runtime) -> FleetRating:
+    period_count = 1 + len(study.seasons)
+    perturbations, tally = Perturbations(fleet, study.step_mw, period_count), LossTally(fleet, period_count)
+
+    def rate_block(block: Block, runtime: Runtime) -> tuple[BlockLosses, Floats]:
+        periods = clock.period_masks(block.year, study.seasons)
+        places, shed_mw, changes = perturbations.run(block, periods, runtime)
+        return count_losses(fleet, block, places, shed_mw, periods), changes
+
+    for block, (losses, changes) in fleet.run(rate_block, perturbations.estimate.mean.size, runtime):
+        tally.add(block, losses)
+        perturbations.estimate.add(block, changes)
+    reliability = tally.reliability()
+    year, *seasons = (
+        perturbations.rating(period, eue_mwh, reliability.lolh_hours)
+        for period, eue_mwh in enumerate(tally.eue_by_period_mwh)
+    )
+    runtime.report(1.0)
+    return FleetRating(
+        reliability=reliability,
+        year=year,
+        seasons=dict(zip(study.seasons, seasons, strict=True)),
+        loss_hours_seen=tally.loss_hours_seen,
+    )
