@@ -133,6 +133,7 @@ def _serve_on(listener: socket.socket, settings: Settings, *, worker: bool) -> N
             stack.enter_context(_supervised_worker(settings))
         # Imported late, so that the worker warms up meanwhile, and a command's own process never pays for them.
         import uvicorn
+
         from api.app import create_app
 
         config = uvicorn.Config(

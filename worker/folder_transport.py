@@ -11,18 +11,18 @@ from kombu.transport import filesystem
 from kombu.utils.json import dumps
 
 
-class Channel(filesystem.Channel):  # type: ignore[misc]
+class Channel(filesystem.Channel):
     # Fan-out keeps its bindings in a file, which a kill at the wrong moment leaves unreadable for good.
     supports_fanout = False
 
-    def _put(self, queue: str, payload: dict[str, Any], **_options: object) -> None:
+    def _put(self, queue: str, message: Any, **_options: object) -> None:
         # The original writes in place, where a reader can take the file while it is still empty.
-        message = Path(self.data_folder_out, f"{time.time_ns()}_{uuid.uuid4()}.{queue}.msg")
-        draft = message.with_suffix(".draft")
-        draft.write_text(dumps(payload))
-        draft.rename(message)
+        path = Path(self.data_folder_out, f"{time.time_ns()}_{uuid.uuid4()}.{queue}.msg")
+        draft = path.with_suffix(".draft")
+        draft.write_text(dumps(message))
+        draft.rename(path)
 
-    def _get(self, queue: str) -> Any:
+    def _get(self, queue: str, timeout: float | None = None) -> Any:
         try:
             return super()._get(queue)
         except (ValueError, ChannelError) as error:
@@ -30,5 +30,5 @@ class Channel(filesystem.Channel):  # type: ignore[misc]
             raise Empty from error
 
 
-class Transport(filesystem.Transport):  # type: ignore[misc]
+class Transport(filesystem.Transport):
     Channel = Channel

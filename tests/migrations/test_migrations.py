@@ -1,0 +1,72 @@
+import subprocess
+import sys
+from contextlib import closing
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+from sqlalchemy import inspect, text
+
+from store.database import Database
+from store.errors import UnreadableData
+from store.migrate import is_migrated, migrate
+from store.settings import Settings
+from store.tables import metadata
+
+MIGRATE_ON_CUE = """
+from store.database import Database
+from store.migrate import migrate
+from store.settings import Settings
+database = Database(Settings())
+print(flush=True)
+input()
+migrate(database)
+"""
+
+
+def test_migrations_match_the_tables(database):
+    with database.read() as connection:
+        assert compare_metadata(MigrationContext.configure(connection, opts={"compare_type": True}), metadata) == []
+        for table in metadata.tables.values():
+            key = inspect(connection).get_pk_constraint(table.name)["constrained_columns"]
+            assert key == table.primary_key.columns.keys()
+
+
+def test_concurrent_starts_do_not_race(empty_settings):
+    command, pipe = [sys.executable, "-c", MIGRATE_ON_CUE], subprocess.PIPE
+    environment = empty_settings.as_environment()
+    starts = [subprocess.Popen(command, env=environment, stdin=pipe, stdout=pipe, bufsize=0) for _ in range(3)]
+    for start in starts:
+        start.stdout.readline()
+    for start in starts:
+        start.stdin.write(b"\n")
+    for start in starts:
+        start.communicate(timeout=120)
+    assert [start.returncode for start in starts] == [0, 0, 0]
+    with closing(Database(empty_settings)) as database:
+        assert is_migrated(database)
+
+
+def test_a_migration_that_fails_leaves_nothing_behind(empty_settings):
+    with closing(Database(empty_settings)) as database:
+        with database.write() as connection:
+            connection.execute(text("CREATE TABLE credits (theirs integer)"))
+        with pytest.raises(Exception, match=r"credits|unavailable"):
+            migrate(database)
+        assert not is_migrated(database)
+        assert inspect(database.engine).get_table_names() == ["credits"]
+
+
+def test_a_later_releases_schema_is_refused(database):
+    with database.write() as connection:
+        connection.execute(text("UPDATE alembic_version SET version_num = '9999'"))
+    assert not is_migrated(database)
+    with pytest.raises(UnreadableData, match="later release"):
+        migrate(database)
+
+
+def test_sqlite_uses_a_write_ahead_log(tmp_path):
+    with closing(Database(Settings(data_dir=tmp_path, database_url=None))) as database:
+        migrate(database)
+        with database.read() as connection:
+            assert connection.scalar(text("PRAGMA journal_mode")) == "wal"
