@@ -20,11 +20,24 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.globals.update(policy=_PAGE_POLICY, wording=wording)
+_TEMPLATES.filters["kind"] = lambda block: type(block).__name__
 
 
 def render_report(job: ReportedJob, result: StudyResult) -> str:
     """Drawing takes about a second of CPU: call it off the event loop. Safe from several threads."""
-    return _TEMPLATES.get_template("report.html").render(job=job, result=result)
+    # Matplotlib takes 40 MB and half a second to load, which a process that draws no report need not pay.
+    from api.report.sections import build_sections, headline
+    from api.report.sections.subject import Subject
+
+    subject = Subject(job, result)
+    return _TEMPLATES.get_template("report.html").render(
+        job=job,
+        result=result,
+        lead_name=subject.lead_name,
+        summary=headline.summary_sentence(subject),
+        key_figures=headline.key_figures(subject),
+        sections=build_sections(subject),
+    )
 
 
 def render_job_list(jobs: Sequence[ListedJob]) -> str:

@@ -56,6 +56,19 @@ def change(percent: float) -> str:
     return fixed(percent, 2 if abs(percent) < 10 else 1, signed=True) + "%"
 
 
+def standard_error(stderr: float, beside: str) -> str:
+    """To the last digit of the value that it is written beside."""
+    if "e" in beside:
+        return quantity(stderr)
+    decimals = len(beside.partition(".")[2])
+    return f"<{10**-decimals:.{decimals}f}" if stderr > 0 and not round(stderr, decimals) else fixed(stderr, decimals)
+
+
+def shortened(name: str, most: int = 24) -> str:
+    """Keeps both ends, as long names tend to differ in their last words."""
+    return name if len(name) <= most else f"{name[: most - most // 3 - 1]}…{name[-(most // 3) :]}"
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

@@ -1,0 +1,1 @@
+"""The report's charts, drawn by Matplotlib as inline SVG."""

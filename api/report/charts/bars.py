@@ -1,0 +1,72 @@
+"""Horizontal bars: a row for each name."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from api.report import wording
+from api.report.blocks import Chart, LegendKey
+from api.report.charts import palette
+from api.report.charts.canvas import height_of_rows, open_canvas, value_axis
+
+_ROW_PT = 23
+
+
+@dataclass(frozen=True)
+class Layer:
+    label: str
+    colour: str
+    values_mw: Sequence[float]
+
+
+def stacked_bars(names: Sequence[str], layers: Sequence[Layer], axis_label: str) -> Chart:
+    """Positive values stack rightwards from zero, and negative ones leftwards."""
+    right, left = np.zeros(len(names)), np.zeros(len(names))
+    drawn = [layer for layer in layers if any(round(value, 1) for value in layer.values_mw)]
+    with open_canvas(height_of_rows(len(names), _ROW_PT)) as canvas:
+        for layer in drawn:
+            values = np.array(layer.values_mw)
+            rows = np.flatnonzero(values.round(1))
+            starts = np.where(values < 0, left, right)
+            bars = canvas.axes.barh(
+                rows, values[rows], 0.7, starts[rows], color=layer.colour, edgecolor="white", linewidth=0.5
+            )
+            for row, bar in zip(rows, bars, strict=True):
+                canvas.add_tooltip(bar, f"{layer.label}: {wording.megawatts(values[row])} MW")
+            right += values.clip(min=0)
+            left += values.clip(max=0)
+        canvas.name_rows(names)
+        value_axis(canvas.axes.xaxis, axis_label)
+        canvas.axes.set_xlim(1.03 * left.min(), 1.03 * right.max() or 1)
+        canvas.axes.axvline(0, color=palette.MUTED, linewidth=0.8)
+        return canvas.finish([LegendKey(wording.shortened(layer.label, 40), layer.colour) for layer in drawn])
+
+
+def labelled_bars(names: Sequence[str], values: Sequence[float], axis_label: str) -> Chart:
+    with open_canvas(height_of_rows(len(names), _ROW_PT if len(names) <= 10 else 16)) as canvas:
+        bars = canvas.axes.barh(range(len(names)), values, 0.66, color=palette.VERMILION)
+        canvas.axes.bar_label(bars, [wording.quantity(value) for value in values], padding=4, fontsize=10)
+        canvas.name_rows(names)
+        value_axis(canvas.axes.xaxis, axis_label)
+        canvas.axes.set_xlim(0, 1.18 * max(values) or 1)
+        return canvas.finish()
+
+
+def installed_and_accredited(
+    names: Sequence[str], installed_mw: Sequence[float], accredited_mw: Sequence[float | None]
+) -> Chart:
+    with open_canvas(height_of_rows(len(names), _ROW_PT)) as canvas:
+        rows = range(len(names))
+        bars = canvas.axes.barh(rows, installed_mw, 0.7, color=palette.PALE_BLUE)
+        known = {row: mw for row, mw in enumerate(accredited_mw) if mw is not None}
+        canvas.axes.barh(list(known), list(known.values()), 0.34, color=palette.BLUE)
+        labels = [
+            f"{'undefined' if accredited is None else wording.quantity(accredited)} of {wording.quantity(installed)}"
+            for accredited, installed in zip(accredited_mw, installed_mw, strict=True)
+        ]
+        canvas.axes.bar_label(bars, labels, padding=4, fontsize=10, color=palette.MUTED)
+        canvas.name_rows(names)
+        value_axis(canvas.axes.xaxis, "Capacity (MW)")
+        canvas.axes.set_xlim(0, 1.4 * max(*installed_mw, *known.values(), 0) or 1)
+        return canvas.finish([LegendKey("Accredited", palette.BLUE), LegendKey("Installed", palette.PALE_BLUE)])

@@ -1,0 +1,121 @@
+"""Dot plots: a row for each name, and a marker for each series."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from api.report import wording
+from api.report.blocks import Chart, LegendKey
+from api.report.charts import palette
+from api.report.charts.canvas import height_of_rows, open_canvas, value_axis
+
+CREDIT_AXIS = "Capacity credit (MW per MW)"
+_STANDARD_ERRORS_IN_95_PERCENT = 1.96
+SYMBOLS = {"o": "●", "^": "▲", "v": "▼", "D": "◆", "s": "■", "X": "✕"}
+
+Mark = tuple[str, str]
+"""A colour and a Matplotlib marker."""
+MARKS: tuple[Mark, ...] = (
+    (palette.BLUE, "o"),
+    (palette.VERMILION, "s"),
+    (palette.GREEN, "D"),
+    (palette.ORANGE, "^"),
+    (palette.PURPLE, "v"),
+    (palette.INK, "X"),
+)
+RULE_MARKS: dict[str, Mark] = {
+    "up": (palette.BLUE, "^"),
+    "down": (palette.VERMILION, "v"),
+    "equilibrium": (palette.GREEN, "D"),
+}
+
+
+@dataclass(frozen=True)
+class Dots:
+    """One value per row. None is undefined, and is not drawn."""
+
+    label: str
+    mark: Mark
+    values: Sequence[float | None]
+    stderrs: Sequence[float | None] = ()
+
+    @property
+    def is_defined(self) -> bool:
+        return any(value is not None for value in self.values)
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Any number of values per row, drawn as ticks on a band from the lowest to the highest."""
+
+    label: str
+    values: Sequence[Sequence[float]]
+
+
+def dot_plot(
+    names: Sequence[str],
+    series: Sequence[Dots],
+    axis_label: str = CREDIT_AXIS,
+    *,
+    bars: Sequence[float | None] = (),
+    spread: Spread | None = None,
+) -> Chart:
+    drawn = [dots for dots in series if dots.is_defined]
+    legend = [LegendKey(dots.label, dots.mark[0], SYMBOLS[dots.mark[1]]) for dots in drawn]
+    with open_canvas(height_of_rows(len(names), 26 if len(names) <= 12 else 20)) as canvas:
+        axes = canvas.axes
+        for row in range(len(names)):
+            axes.axhline(row, color=palette.RULE, linewidth=0.6, zorder=0)
+            if all(dots.values[row] is None for dots in drawn) and not (spread and spread.values[row]):
+                axes.text(0.02, row, "undefined", transform=axes.get_yaxis_transform(), va="center", style="italic")
+        if lengths := {row: value for row, value in enumerate(bars) if value is not None}:
+            axes.barh(list(lengths), list(lengths.values()), 0.72, color=palette.PALE_BLUE)
+            legend.insert(0, LegendKey("Credit", palette.PALE_BLUE))
+        if spread and any(spread.values):
+            _draw_spread(axes, spread)
+            legend.append(LegendKey(spread.label, palette.GREY, "❙"))
+        # Series sit a little apart, so that equal values do not hide each other.
+        pitch = min(0.2, 0.5 / max(len(drawn) - 1, 1))
+        for place, dots in enumerate(drawn):
+            _draw_dots(axes, dots, pitch * (place - (len(drawn) - 1) / 2))
+        canvas.name_rows(names)
+        value_axis(axes.xaxis, axis_label)
+        low, high = min(0, axes.dataLim.x0), max(1 if axis_label == CREDIT_AXIS else 0, axes.dataLim.x1)
+        margin = 0.03 * ((high - low) or 1)
+        axes.set_xlim(low - margin, high + margin)
+        axes.axvline(0, color=palette.GREY, linewidth=0.8, zorder=1)
+        return canvas.finish(legend)
+
+
+def _draw_dots(axes: Axes, dots: Dots, offset: float) -> None:
+    colour, marker = dots.mark
+    values = np.array(dots.values, dtype=float)
+    rows = np.arange(values.size) + offset
+    if any(dots.stderrs):
+        reach = _STANDARD_ERRORS_IN_95_PERCENT * np.array(dots.stderrs, dtype=float)
+        axes.errorbar(values, rows, xerr=reach, fmt="none", ecolor=colour, elinewidth=1.1, capsize=2)
+    size = 5.2 if marker in "Ds" else 6.5
+    axes.plot(values, rows, marker, color=colour, markersize=size, markeredgecolor="white", markeredgewidth=0.4)
+
+
+def _draw_spread(axes: Axes, spread: Spread) -> None:
+    filled = {row: values for row, values in enumerate(spread.values) if values}
+    lows, highs = [min(values) for values in filled.values()], [max(values) for values in filled.values()]
+    axes.hlines(list(filled), lows, highs, color=palette.RULE, linewidth=9, zorder=1)
+    # Ticks closer than a pixel would add weight to the page and nothing to the picture.
+    ticks = sorted({(round(value, 3), row) for row, values in filled.items() for value in values})
+    axes.plot(*zip(*ticks, strict=True), "|", color=palette.GREY, markersize=9, markeredgewidth=1)
+
+
+def credit_against_capacity(points: dict[tuple[str, str], list[tuple[float, float]]]) -> Chart:
+    """Points are (capacity in MW, credit), under their group's name and colour."""
+    with open_canvas() as canvas:
+        for (_, colour), members in points.items():
+            canvas.axes.plot(*zip(*members, strict=True), "o", color=colour, markersize=3.5, markeredgewidth=0)
+        value_axis(canvas.axes.xaxis, "Capacity (MW)")
+        value_axis(canvas.axes.yaxis, CREDIT_AXIS)
+        canvas.axes.update_datalim([(0, 0), (0, 1)])
+        canvas.axes.autoscale_view()
+        return canvas.finish([LegendKey(wording.shortened(name, 40), colour, "●") for name, colour in points])

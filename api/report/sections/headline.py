@@ -1,0 +1,43 @@
+"""The sentence and the few figures at the top of the report."""
+
+from dataclasses import dataclass
+
+from api.report import wording
+from api.report.blocks import Cell, undefined, value_cell
+from api.report.sections.mix import accredited_mw
+from api.report.sections.subject import Subject
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    title: str
+    unit: str
+    cell: Cell
+
+
+def summary_sentence(subject: Subject) -> str:
+    text = "A capacity credit is how many MW of perfectly reliable capacity one MW of a resource is worth."
+    rated = sorted((each.credit, each.name) for each in subject.lead.resources if each.credit is not None)
+    ends = [f"{wording.credit(credit)} for {wording.shortened(name, 40)}" for credit, name in rated[:1] + rated[-1:]]
+    if len(rated) == 1:
+        text += f" Under {subject.lead_name} it is {ends[0]}."
+    elif rated:
+        text += f" Under {subject.lead_name}, credits here run from {ends[0]} to {ends[1]}."
+    if subject.lead.method == "dcc" and len(subject.job.in_sample.summary.scenarios) > 1:
+        text += " That is only the first scenario's case: the others are compared below."
+    if subject.lead.calibration:
+        text += " The system was first calibrated to a reliability target."
+    return text
+
+
+def key_figures(subject: Subject) -> list[KeyFigure]:
+    case = subject.lead
+    installed, accredited = sum(each.capacity_mw for each in case.resources), accredited_mw(case.resources)
+    firm = undefined("A credit is undefined.") if accredited is None else Cell(wording.quantity(accredited))
+    return [
+        KeyFigure("Installed", "MW", Cell(wording.quantity(installed))),
+        KeyFigure("Accredited", "MW", firm),
+        KeyFigure("Peak demand", "MW", value_cell(case, "peak_demand_mw", wording.quantity)),
+        KeyFigure("Unserved energy", "MWh/year", value_cell(case, "eue_mwh", wording.quantity)),
+        KeyFigure("Loss of load", "days/year", value_cell(case, "lole_days", wording.quantity)),
+    ]
