@@ -1,0 +1,68 @@
+"""Jobs: whatever can be known at submit is refused at submit."""
+
+import json
+from dataclasses import replace
+from hashlib import sha256
+
+from solver_core.spec.checks import check_study
+from solver_core.study.plan import plan_parts
+
+from api.bodies.receiving import Body
+from api.bodies.strict_json import read_json
+from api.refusals import input_at
+from api.schemas.jobs import Job
+from api.validation import validated
+from solver_core.errors import InputError, Problem
+from solver_core.summary import ScenarioSetSummary
+from store.database import Database
+from store.errors import NotFound
+from store.job_spec import JobSpec
+from store.jobs import submit_job
+from store.scenario_sets import get_scenario_set
+from store.submissions import Submission
+
+
+def accept_job(database: Database, body: Body, sender: Submission) -> Job:
+    with input_at("body"):
+        document = read_json(body.path.read_bytes(), database.settings.max_json_depth)
+        _check_resource_count(document, database.settings.max_resources)
+        spec = validated(JobSpec, document)
+        if problems := _problems(database, spec):
+            raise InputError(problems)
+        return Job.of(submit_job(database, spec, replace(sender, request_hash=_content_hash(spec))))
+
+
+def _check_resource_count(document: object, limit: int) -> None:
+    resources = document.get("resources") if isinstance(document, dict) else None
+    if isinstance(resources, list) and len(resources) > limit:
+        fault = f"The job has {len(resources):,} resources; the limit is {limit:,} (FIRMCAP_MAX_RESOURCES)."
+        raise InputError([Problem(("resources",), fault)])
+
+
+def _problems(database: Database, spec: JobSpec) -> list[Problem]:
+    problems: list[Problem] = []
+    summaries: list[ScenarioSetSummary] = []
+    for place, set_id in (((), spec.scenario_set_id), (("assessment",), spec.out_of_sample_set_id)):
+        try:
+            if set_id is not None:
+                summaries.append(get_scenario_set(database, set_id).summary)
+        except NotFound as error:
+            problems.append(Problem((*place, "scenario_set_id"), str(error)))
+    if problems:
+        return problems
+    study = spec.study()
+    if problems := check_study(study, *summaries):
+        return problems
+    seconds, limit = sum(part.seconds for part in plan_parts(study, *summaries)), database.settings.max_work_seconds
+    if seconds <= limit:
+        return []
+    fault = (
+        f"The study would take about {seconds:,.3g} s of one core; the limit is {limit:,g} s "
+        "(FIRMCAP_MAX_WORK_SECONDS). Use fewer scenarios, resources, methods or draws."
+    )
+    return [Problem((), fault)]
+
+
+def _content_hash(spec: JobSpec) -> str:
+    """The same however the JSON was laid out, and after a release adds fields with defaults."""
+    return sha256(json.dumps(spec.model_dump(exclude_defaults=True), sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,33 @@
+"""Health checks, which need no key, and metrics, which do."""
+
+from fastapi import APIRouter, Request, Response
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+
+from api.backend import TheBackend
+from api.refusals import Refusal, refusals
+from api.schemas.content import file_response
+from api.schemas.health import Health
+from store.migrate import is_migrated
+
+probes = APIRouter(tags=["operations"])
+router = APIRouter(tags=["operations"])
+
+
+@probes.get("/healthz", response_description="The process is alive.")
+async def check_health() -> Health:
+    """Check that the process answers."""
+    return Health()
+
+
+@probes.get("/readyz", response_description="Requests can be served.", responses=refusals(503))
+def check_readiness(backend: TheBackend) -> Health:
+    """Check that the database answers and is migrated. The broker may be down: jobs wait in the database for it."""
+    if not is_migrated(backend.database):
+        raise Refusal(503, "not_migrated", "The database's schema is not this release's. Run `firmcap migrate`.")
+    return Health()
+
+
+@router.get("/metrics", response_class=Response, responses=file_response("Prometheus text.", "text/plain"))
+def get_metrics(request: Request) -> Response:
+    """Get counts of jobs and requests for Prometheus. A read-only key will do."""
+    return Response(generate_latest(request.app.state.metrics.registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)

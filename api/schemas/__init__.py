@@ -1,0 +1,1 @@
+"""The models of requests and responses that are not part of a study or its result."""

@@ -1,0 +1,9 @@
+"""Fields that several responses share."""
+
+from typing import Annotated
+
+from solver_core.schema import about
+
+EXAMPLE_TIME = "2027-01-15T09:30:00Z"
+KeyName = Annotated[str | None, about("The name of the API key that sent it; null in keyless use.", "planning")]
+NextCursor = Annotated[str | None, about("Pass it as `cursor` for the next page; null on the last.", "1207")]
