@@ -15,5 +15,14 @@ def kernel(function: Function) -> Function:
     under concurrent callers. Its cache notices changes to a kernel's own file only, so kernels that
     call each other belong in one file.
     """
-    compile_kernel: Any = numba.njit
-    return cast(Function, compile_kernel(nogil=True, cache=True, error_model="numpy")(function))
+    return _compile(function, fastmath=False)
+
+
+def vector_kernel(function: Function) -> Function:
+    """A kernel whose sums may be reordered into SIMD lanes. It must never meet an infinity or NaN."""
+    return _compile(function, fastmath={"contract", "ninf", "nnan", "nsz", "reassoc"})
+
+
+def _compile(function: Function, fastmath: bool | set[str]) -> Function:
+    njit: Any = numba.njit
+    return cast(Function, njit(nogil=True, cache=True, error_model="numpy", fastmath=fastmath)(function))

@@ -76,6 +76,16 @@ class System:
         return float(self.probabilities @ [year.load_mw.max() for year in self.years])
 
     @cached_property
+    def size_mw(self) -> float:
+        """A positive measure of the system, for scaling what a solver sees."""
+        return self.peak_demand_mw or 1.0
+
+    @property
+    def unit_mw(self) -> float:
+        """LPs count power in this unit, so that absolute tolerances mean the same for a village and a continent."""
+        return self.size_mw / 1e4
+
+    @cached_property
     def demand_mwh(self) -> float:
         return float(self.probabilities @ [year.load_mw.sum() for year in self.years])
 

@@ -1,0 +1,58 @@
+"""What both engines are asked, and what they answer."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from solver_core.arrays import Floats
+from solver_core.errors import SolveError
+from solver_core.runtime import Runtime
+from solver_core.system import System
+
+
+@dataclass(frozen=True, eq=False)
+class Adequacy:
+    """The capacity market's constraint: sum of capacity times credit >= PD (1 + PRM)."""
+
+    credits: Floats
+    required_mw: float
+
+    def lacking_mw(self, capacity_mw: Floats) -> float:
+        """How far this fleet falls short; negative if it has more than is required."""
+        return self.required_mw - float(self.credits @ capacity_mw)
+
+    def missing_mw(self, system: System) -> float:
+        """How far the most accredited fleet that can be built falls short; 0 if it does not."""
+        useful = self.credits > 0
+        reach = self.credits @ system.existing_mw + self.credits[useful] @ system.buildable_mw[useful]
+        # A requirement worked out from a fleet at its build limits exceeds that fleet by rounding.
+        return 0.0 if reach >= self.required_mw * (1 - 1e-12) else float(self.required_mw - reach)
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    built_mw: Floats
+    total_cost: float
+    optimality_gap: float
+
+
+class Engine(Protocol):
+    """One system at one shedding price. A later solve starts from what earlier ones learnt."""
+
+    def solve(self, runtime: Runtime, adequacy: Adequacy | None = None) -> Expansion: ...
+
+
+def within_build_limits(system: System, built_mw: Floats) -> Floats:
+    """Put a solver's answer on the limits that it misses by rounding alone, so that unbuilt means exactly 0."""
+    noise = 1e-13 * system.peak_demand_mw
+    built_mw = np.where(built_mw >= system.buildable_mw - noise, system.buildable_mw, built_mw)
+    return np.where(built_mw <= noise, 0.0, built_mw)
+
+
+def solver_failure(what: str) -> SolveError:
+    return SolveError(
+        "solver_failed",
+        f"{what}, so no result is given. Look for costs or capacities many orders of magnitude apart, "
+        "or try the other engine.",
+    )

@@ -1,0 +1,87 @@
+"""The reference engine: the paper's LP, solved whole by HiGHS."""
+
+import tempfile
+from pathlib import Path
+
+import highspy
+import numpy as np
+
+from solver_core.engines.expansion import Adequacy, Expansion, solver_failure, within_build_limits
+from solver_core.engines.highs import new_highs, solved
+from solver_core.engines.paper_model import build_model, resource_label, write_model
+from solver_core.runtime import Runtime
+from solver_core.system import System
+
+_ITERATIONS_PER_REPORT = 200
+
+
+class ExtensiveForm:
+    """HiGHS reads the model from an LP file. So what it solves is what an auditor is given, Pyomo's objects
+    are freed before the solve, and Pyomo never captures standard output, which Celery has replaced.
+    """
+
+    def __init__(self, system: System, shedding_price: float) -> None:
+        self._system, self._shedding_price = system, shedding_price
+        self._highs: highspy.Highs | None = None
+        self._adequacy: Adequacy | None = None
+
+    def solve(self, runtime: Runtime, adequacy: Adequacy | None = None) -> Expansion:
+        if self._highs is None or not self._moved_requirement(self._highs, adequacy):
+            self._highs = self._load(adequacy, runtime)
+        highs, self._adequacy = self._highs, adequacy
+        _run(highs, runtime)
+        values = highs.getSolution().col_value
+        built_mw = np.zeros(len(self._system.resources))
+        for index in range(built_mw.size):
+            status, column = highs.getColByName(f"built_mw({resource_label(self._system, index)})")
+            # A resource that is free and never available appears nowhere in the file.
+            if status == highspy.HighsStatus.kOk:
+                built_mw[index] = values[column]
+        gap = max(highs.getInfo().primal_dual_objective_error, 0.0)
+        return Expansion(within_build_limits(self._system, built_mw), highs.getObjectiveValue(), gap)
+
+    def _load(self, adequacy: Adequacy | None, runtime: Runtime) -> highspy.Highs:
+        highs = new_highs(primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9, small_matrix_value=1e-12)
+        with tempfile.TemporaryDirectory(prefix="firmcap-") as folder:
+            path = Path(folder, "model.lp")
+            write_model(build_model(self._system, self._shedding_price, adequacy, runtime), path, "lp")
+            runtime.report(0.05)
+            if highs.readModel(str(path)) == highspy.HighsStatus.kError:
+                raise solver_failure("HiGHS could not read the extensive form")
+        return highs
+
+    def _moved_requirement(self, highs: highspy.Highs, adequacy: Adequacy | None) -> bool:
+        """Keep the basis where only the required MW differ from the last solve."""
+        if adequacy is None or self._adequacy is None or not np.array_equal(adequacy.credits, self._adequacy.credits):
+            return False
+        status, row = highs.getRowByName("c_l_adequacy_")
+        if status == highspy.HighsStatus.kOk:
+            highs.changeRowBounds(row, adequacy.lacking_mw(self._system.existing_mw), np.inf)
+        return status == highspy.HighsStatus.kOk
+
+
+def _run(highs: highspy.Highs, runtime: Runtime) -> None:
+    """Solve, letting the progress callback interrupt. Its exception must not unwind through HiGHS."""
+    raised: list[BaseException] = []
+
+    def report(event: highspy.HighsCallbackEvent) -> None:
+        iterations = event.data_out.simplex_iteration_count
+        if iterations % _ITERATIONS_PER_REPORT == 0 and not raised:
+            try:
+                # Simplex takes about as many iterations as there are rows.
+                runtime.report(1 - 0.95 * 0.5 ** (2 * max(iterations, 0) / rows))
+            except BaseException as error:
+                raised.append(error)
+        if raised:
+            event.interrupt()
+
+    rows = highs.getNumRow()
+    highs.cbSimplexInterrupt.subscribe(report)
+    try:
+        optimal = solved(highs)
+    finally:
+        highs.cbSimplexInterrupt.clear()
+    if raised:
+        raise raised[0]
+    if not optimal:
+        raise solver_failure(f"HiGHS ended with {highs.modelStatusToString(highs.getModelStatus())!r}")
