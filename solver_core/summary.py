@@ -31,6 +31,10 @@ class ScenarioSetSummary(Schema):
     series: dict[str, SeriesSummary]
 
     @property
+    def scenario_names(self) -> list[str]:
+        return [scenario.name for scenario in self.scenarios]
+
+    @property
     def total_hours(self) -> int:
         return sum(scenario.hours for scenario in self.scenarios)
 

@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 
 from solver_core.schema import LARGEST_MW, LARGEST_PRICE, Name, Number, Schema, about
 
+MOST_UNITS = 1_000_000
+
 BuiltInCurve = Literal["combined_cycle", "combustion_turbine", "diesel", "hydro", "nuclear", "steam"]
 
 
@@ -108,6 +110,10 @@ class Thermal(_Resource):
         if self.forced_outage_rate is None and self.outage_curve is None:
             vars(self)["forced_outage_rate"] = 0.0
         return self
+
+    @property
+    def can_fail(self) -> bool:
+        return bool(self.forced_outage_rate) or self.outage_curve is not None
 
 
 class Renewable(_Resource):

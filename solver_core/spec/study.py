@@ -88,6 +88,20 @@ class Study(Schema):
         return any(resource.buildable_mw > 0 for resource in self.resources)
 
     @property
+    def has_costs(self) -> bool:
+        """Whether least-cost dispatch is solved at all. A fixed fleet under sampled outages has no use for it."""
+        return self.can_build or self.outages is None
+
+    @property
+    def engine_used(self) -> Literal["decomposition", "extensive_form"]:
+        """Decomposition is exact and the faster at every size, so `auto` always takes it."""
+        return "extensive_form" if self.engine == "extensive_form" else "decomposition"
+
+    @property
+    def assessed_rules(self) -> tuple[CreditRule, ...]:
+        return (self.assessment.credit_rules or ()) if self.assessment else ()
+
+    @property
     def why_no_equilibrium(self) -> str | None:
         """The reason the equilibrium credit is undefined, if it is."""
         if not self.can_build:

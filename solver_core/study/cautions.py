@@ -1,0 +1,144 @@
+"""A result's warnings. Codes are released names; messages say what to do."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from solver_core.outage_curves import curve_points, whole_degrees
+from solver_core.results import AssessmentResult, Case, StudyWarning
+from solver_core.scenarios import Scenario
+from solver_core.spec import Study, Thermal
+from solver_core.study.market_credits import takes_up_for_down
+from solver_core.study.sources import case_label
+
+_LARGEST_QUIET_SPREAD = 0.05
+_FEW_HOURS = 20
+# Sampled loss hours come in runs from the same few outages, so it takes more of them.
+_FEW_SAMPLED_HOURS = 200
+_YEAR_LENGTHS = range(8760, 8785)
+_NAMES_SHOWN = 8
+
+
+def _listed(names: Iterable[str]) -> str:
+    unique = list(dict.fromkeys(names))
+    more = f" and {len(unique) - _NAMES_SHOWN} more" if len(unique) > _NAMES_SHOWN else ""
+    return ", ".join(unique[:_NAMES_SHOWN]) + more
+
+
+def _label(case: Case) -> str:
+    return case_label(case.method, case.scenario)
+
+
+def input_warnings(study: Study, scenarios: Sequence[Scenario]) -> Iterator[StudyWarning]:
+    yield from _temperatures_beyond_curves(study, scenarios)
+    odd = [f"{scenario.name!r} ({scenario.hours} h)" for scenario in scenarios if scenario.hours not in _YEAR_LENGTHS]
+    if odd and study.can_build:
+        yield StudyWarning(
+            code="horizon_not_a_year",
+            message=f"Investment costs are taken as given, but these scenarios are not a year long: {_listed(odd)}. "
+            "Use whole years, or scale investment_cost to the horizon.",
+        )
+    if unpriced := [repr(r.name) for r in study.resources if r.max_build_mw and r.investment_cost is None]:
+        yield StudyWarning(
+            code="build_limit_without_cost",
+            message=f"None of {_listed(unpriced)} can be built, despite max_build_mw. Give an investment_cost.",
+        )
+    if free := [repr(r.name) for r in study.resources if r.investment_cost == 0 and r.max_build_mw is None]:
+        yield StudyWarning(
+            code="free_unlimited_capacity",
+            message=f"Building {_listed(free)} is free and unlimited, so the amount built is arbitrary. "
+            "Give a cost or a max_build_mw, or use existing_mw.",
+        )
+    if study.assessment is not None and (study.outages or study.calibration):
+        yield StudyWarning(
+            code="assessment_uses_derating",
+            message="The credits come from sampled outages or a calibrated system, but the capacity markets and "
+            "their EUE use smooth derating and the load as given. Compare outcomes with each other, not with cases.",
+        )
+
+
+def _temperatures_beyond_curves(study: Study, scenarios: Sequence[Scenario]) -> Iterator[StudyWarning]:
+    readers: dict[tuple[str, float, float], list[str]] = {}
+    for resource in study.resources:
+        if isinstance(resource, Thermal) and resource.outage_curve is not None:
+            curve = curve_points(resource.outage_curve)
+            span = (resource.temperature_series, curve.temperature_c[0], curve.temperature_c[-1])
+            readers.setdefault(span, []).append(repr(resource.name))
+    found = []
+    for (series, coldest, hottest), names in readers.items():
+        degrees = np.concatenate([whole_degrees(scenario.series[series]) for scenario in scenarios])
+        if hours := int(np.count_nonzero((degrees < coldest) | (degrees > hottest))):
+            found.append(
+                f"{hours} h of {series!r} ({degrees.min():g} to {degrees.max():g} °C) lie beyond the "
+                f"{coldest:g} to {hottest:g} °C curve of {_listed(names)}"
+            )
+    if found:
+        yield StudyWarning(
+            code="temperature_beyond_curve",
+            message=f"{_listed(found)}. The curve's end rates are used there, which may understate outages in "
+            "extreme weather. Give an outage_curve that covers those temperatures.",
+        )
+
+
+def credit_warnings(study: Study, cases: Sequence[tuple[Case, int]]) -> Iterator[StudyWarning]:
+    """Each case comes with the count of loss hours that its credits rest on."""
+    riskless = [_label(case) for case, _ in cases if case.resources[0].credit_up is None]
+    if riskless:
+        yield StudyWarning(
+            code="no_shortfall",
+            message=f"No load is shed in {_listed(riskless)}, so capacity saves nothing and credits are undefined. "
+            'Rate the fleet at a reliability target, such as "calibration": {"metric": "lole_days", "target": 0.1}'
+            + (", or take more draws." if study.outages else ', and consider sampling "outages".'),
+        )
+    least = _FEW_SAMPLED_HOURS if study.outages else _FEW_HOURS
+    few = [f"{_label(case)} on {hours}" for case, hours in cases if hours < least and _label(case) not in riskless]
+    if few:
+        remedy = "Take more draws" if study.outages else "Add weather years"
+        yield StudyWarning(
+            code="few_shortfall_hours",
+            message=f"Credits rest on very few hours of shortfall: {_listed(few)}. {remedy}, and see how far "
+            "they move with leave_one_out.",
+        )
+    yield from _directions_differ(study, [case for case, _ in cases])
+
+
+def _directions_differ(study: Study, cases: Sequence[Case]) -> Iterator[StudyWarning]:
+    first_seen: dict[str, str] = {}
+    for case in cases:
+        for resource in case.resources:
+            up, down = resource.credit_up, resource.credit_down
+            if up is not None and down is not None and abs(up - down) > _LARGEST_QUIET_SPREAD:
+                first_seen.setdefault(resource.name, f"{resource.name!r} ({up:.2f} and {down:.2f} in {_label(case)})")
+    if first_seen:
+        remedy = (
+            "credit_equilibrium is the value under which a capacity market returns this mix: "
+            'report it with "credit_rule": "equilibrium".'
+            if study.why_no_equilibrium is None
+            else f"Report both, or see whether a larger step_mw narrows them. {study.why_no_equilibrium}"
+        )
+        yield StudyWarning(
+            code="credit_directions_differ",
+            message=f"Up and down credits differ by more than {_LARGEST_QUIET_SPREAD} for "
+            f"{_listed(first_seen.values())}, as the fleet sits on a kink of EUE. {remedy}",
+        )
+
+
+def assessment_warnings(cases: Sequence[Case], assessments: Sequence[AssessmentResult]) -> Iterator[StudyWarning]:
+    replaced = [repr(resource.name) for case in cases for resource in case.resources if takes_up_for_down(resource)]
+    if replaced and any(assessment.credit_rule == "down" for assessment in assessments):
+        yield StudyWarning(
+            code="down_credit_replaced_by_up",
+            message=f"Under the down rule, {_listed(replaced)} took credit_up in the cases where they are unbuilt. "
+            "Assess the equilibrium rule for one that rates every resource alike.",
+        )
+    undefined = [
+        f"{outcome.credit_set or case_label(outcome.method, outcome.scenario)} under {assessment.credit_rule}"
+        for assessment in assessments
+        for outcome in assessment.outcomes
+        if outcome.eue_mwh is None
+    ]
+    if undefined:
+        yield StudyWarning(
+            code="outcome_undefined",
+            message=f"No capacity market clears for {_listed(undefined)}. See each outcome's null_reasons.",
+        )
