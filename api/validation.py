@@ -57,7 +57,8 @@ def _rule(error: Mapping[str, Any]) -> str:
     if kind == "too_long":
         return f"Give at most {context['max_length']}, not {context['actual_length'] or 'more'}"
     if kind == "string_pattern_mismatch" and r"[^\x00" in context["pattern"]:
-        return "Text may not hold control characters"
+        also = ', "=" or ":"' if "=:" in context["pattern"] else ""
+        return f"Text may not hold control characters{also}"
     return _IN_JSON_WORDS.get(kind, str(error["msg"]))
 
 

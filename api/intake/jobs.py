@@ -1,18 +1,24 @@
 """Jobs: whatever can be known at submit is refused at submit."""
 
 import json
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import reduce
 from hashlib import sha256
+from operator import getitem
+from typing import Any
 
-from solver_core.spec.checks import check_study
-from solver_core.study.plan import plan_parts
+from pydantic import ValidationError
 
 from api.bodies.receiving import Body
 from api.bodies.strict_json import read_json
 from api.refusals import input_at
 from api.schemas.jobs import Job
-from api.validation import validated
+from api.validation import Location, validated
 from solver_core.errors import InputError, Problem
+from solver_core.spec.checks import check_study
+from solver_core.study.plan import plan_parts
 from solver_core.summary import ScenarioSetSummary
 from store.database import Database
 from store.errors import NotFound
@@ -21,12 +27,17 @@ from store.jobs import submit_job
 from store.scenario_sets import get_scenario_set
 from store.submissions import Submission
 
+_NAMING_FIELDS = ("name", "profile", "temperature_series", "load_series", "scenario_set_id")
+
 
 def accept_job(database: Database, body: Body, sender: Submission) -> Job:
     with input_at("body"):
         document = read_json(body.path.read_bytes(), database.settings.max_json_depth)
         _check_resource_count(document, database.settings.max_resources)
-        spec = validated(JobSpec, document)
+        try:
+            spec = validated(JobSpec, document)
+        except InputError as error:
+            raise InputError([*error.problems, *_hidden_problems(database, document, error.problems)]) from None
         if problems := _problems(database, spec):
             raise InputError(problems)
         return Job.of(submit_job(database, spec, replace(sender, request_hash=_content_hash(spec))))
@@ -61,6 +72,32 @@ def _problems(database: Database, spec: JobSpec) -> list[Problem]:
         "(FIRMCAP_MAX_WORK_SECONDS). Use fewer scenarios, resources, methods or draws."
     )
     return [Problem((), fault)]
+
+
+def _hidden_problems(database: Database, document: object, found: Sequence[Problem]) -> list[Problem]:
+    """Bad names in a job that cannot be read whole, so that one 422 can list them with the rest.
+
+    The refused fields are dropped to make it readable. That could mislead the checks of numbers, which must wait.
+    """
+    refused = {problem.location for problem in found}
+    for place in refused:
+        _drop_field(document, place)
+    try:
+        spec = JobSpec.model_validate(document)
+    except ValidationError:
+        return []
+    return [
+        problem
+        for problem in _problems(database, spec)
+        if problem.location and problem.location[-1] in _NAMING_FIELDS and problem.location not in refused
+    ]
+
+
+def _drop_field(node: Any, place: Location) -> None:
+    with suppress(LookupError, TypeError):
+        while isinstance(place[-1], int):
+            place = place[:-1]
+        del reduce(getitem, place[:-1], node)[place[-1]]
 
 
 def _content_hash(spec: JobSpec) -> str:
