@@ -41,7 +41,7 @@ def connect(url: str | None, data_dir: Path | None) -> Iterator[Client]:
 
 @contextmanager
 def _embedded(data_dir: Path | None) -> Iterator[str]:
-    say(messages, "Starting a local service...")
+    say(messages, "Starting a local service. Its first start ever also compiles the solver.")
     # Imported here, as a remote service needs none of the server's libraries loaded.
     from cli.serve import embedded_service
 

@@ -211,15 +211,16 @@ def _print_assessment(assessment: AssessmentResult, outcomes: Sequence[Outcome])
             {
                 "Credits from": _label(outcome),
                 "EUE\nMWh": metric(outcome.eue_mwh),
-                "Change\n%": figure(outcome.eue_change_pct, 1, signed=True),
+                "EUE\nchange %": figure(outcome.eue_change_pct, 1, signed=True),
                 "NEUE\nppm": metric(outcome.neue_ppm),
                 "Social cost\n$/year": figure(outcome.social_cost, 0),
-                "Change\n% ": figure(outcome.social_cost_change_pct, 2, signed=True),
+                "Cost\nchange %": figure(outcome.social_cost_change_pct, 2, signed=True),
                 "Price\n$/MW-year": figure(outcome.capacity_price, 0),
             }
             for outcome in outcomes
         ]
     )
+    say(answers, "Changes are against the benchmark, whose credits know these years.", "dim")
     reasons = [assessment.null_reasons, *(outcome.null_reasons for outcome in outcomes)]
     _print_reasons(reason for by_field in reasons for reason in by_field.values())
     if (distance_mw := assessment.equivalence.max_distance_mw) is not None:

@@ -48,7 +48,7 @@ def figure(value: float | None, decimals: int, stderr: float | None = None, *, s
     """A number, with its standard error if it has one."""
     if value is None:
         return NULL
-    shown = f"{value:{'+' if signed else ''}z,.{decimals}f}"
+    shown = f"{value:{'+' if signed and round(value, decimals) else ''}z,.{decimals}f}"
     return shown if stderr is None else f"{shown} ±{stderr:,.{decimals}f}"
 
 
