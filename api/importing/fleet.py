@@ -1,23 +1,174 @@
-"""A table with one resource a row."""
+"""A table with one resource a row, as the resources of a study."""
 
-import csv
-import io
+import json
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import get_args
 
-from pydantic import TypeAdapter, ValidationError
+import numpy as np
+from pydantic import ValidationError
 
+from api.importing.fleet_columns import FieldColumn, field_columns, is_field_header
+from api.importing.headers import key, name_in
+from api.importing.isolation import read_safely
 from api.importing.options import FleetOptions
-from api.importing.uploads import ImportLimits, UploadedFile
+from api.importing.problems import quoted, refuse_any
+from api.importing.tables.encoding import depends_on_code_page
+from api.importing.tables.numbers import BLANK_WORDS, read_numbers
+from api.importing.tables.reader import read_table
+from api.importing.tables.table import Table
+from api.importing.uploads import ImportLimits, TooLarge, UploadedFile
 from solver_core.errors import InputError, Problem
-from solver_core.spec.resources import Resource
+from solver_core.spec.resources import BuiltInCurve, OutageCurve, Renewable, Resource, Storage, Thermal
+
+_MOST_ROWS = 100_000
+_TYPES: dict[str, type[Resource]] = {"thermal": Thermal, "renewable": Renewable, "storage": Storage}
+_CURVES = {key(name): name for name in get_args(BuiltInCurve)}
+
+_Row = dict[str, object]
 
 
 def read_fleet(file: UploadedFile, options: FleetOptions, limits: ImportLimits) -> tuple[Resource, ...]:
-    texts = ("name", "type", "resource_class", "profile", "outage_curve", "temperature_series")
-    try:
-        rows = [
-            {key: cell if key in texts else float(cell) for key, cell in row.items() if cell}
-            for row in csv.DictReader(io.StringIO(file.content.decode("utf-8-sig")))
-        ]
-        return TypeAdapter(tuple[Resource, ...]).validate_python(rows)
-    except (ValueError, ValidationError) as error:
-        raise InputError([Problem(("file",), str(error))]) from error
+    """Raises `InputError`, naming the row and column of each fault, and `TooLarge` past the limits."""
+    return read_safely(partial(_read, file, options, limits), [file], limits)
+
+
+def _read(file: UploadedFile, options: FleetOptions, limits: ImportLimits) -> tuple[Resource, ...]:
+    mapped = {key(header) for header in options.columns or ()} - {""}
+    table = read_table(file, options, lambda cell: is_field_header(cell) or key(cell) in mapped, limits)
+    if table.cells.height > _MOST_ROWS:
+        raise TooLarge(f"File {quoted(file.name)} has {table.cells.height:,} rows; the limit is {_MOST_ROWS:,}.")
+    fleet = _Fleet(table, field_columns(table, options), options)
+    resources: list[Resource] = []
+    problems: list[Problem] = []
+    first_rows: dict[object, int] = {}
+    for index, row in enumerate(fleet.rows()):
+        try:
+            resources.append(fleet.resource(index, row))
+        except InputError as error:
+            problems += error.problems
+        if "name" in row and (first := first_rows.setdefault(row["name"], index)) != index:
+            message = f"duplicate name: {quoted(str(row['name']))} is also on row {table.row_numbers[first]}."
+            problems.append(fleet.problem(message, index, "name"))
+    refuse_any(problems)
+    return tuple(resources)
+
+
+class _Fleet:
+    def __init__(self, table: Table, columns: dict[str, FieldColumn], options: FleetOptions) -> None:
+        self.table, self.columns, self.options = table, columns, options
+        self.defaults = options.defaults.model_dump(exclude_none=True) if options.defaults else {}
+        if "name" not in columns:
+            raise table.error("no column gives the resources' `name`. Say which does in `columns`.")
+        if "type" not in columns and "type" not in self.defaults:
+            raise table.error('no column gives `type`. Add one, or set `defaults`, such as {"type": "thermal"}.')
+
+    def problem(self, message: str, index: int, field: str) -> Problem:
+        return self.table.problem(message, index, self.columns[field].column if field in self.columns else None)
+
+    def rows(self) -> list[_Row]:
+        """Each row's filled cells by field, with numbers in the field's unit."""
+        table = self.table
+        numeric = [source.column for source in self.columns.values() if source.scale is not None]
+        numbers = read_numbers(table, numeric, self.options.decimal_mark)
+        rows: list[_Row] = [{} for _ in range(table.cells.height)]
+        for field, source in self.columns.items():
+            cells: list[object]
+            if source.scale is None:
+                cells = [self._text(field, cell) for cell in table.text(source.column)]
+            else:
+                read = numbers[source.column]
+                if source.scale == 0.01 and table.origin.sheet and 0 < np.fmax.reduce(read.values) <= 1:
+                    raise table.error(
+                        "the header says percent, but no cell is above 1, and Excel stores 5% as 0.05. Take the "
+                        "percent out of the header and give shares, or cells formatted as percentages.",
+                        column=source.column,
+                    )
+                values = read.values if source.scale == 0.01 else read.plain()
+                rescaled = source.scale != 1 or read.percent is not None
+                # Fifteen digits, so that 2.8% is 0.028 exactly as if typed.
+                cells = [
+                    None if math.isnan(value) else float(f"{value * source.scale:.15g}") if rescaled else value
+                    for value in values.tolist()
+                ]
+            for row, cell in zip(rows, cells, strict=True):
+                if cell is not None:
+                    row[field] = cell
+        return rows
+
+    @staticmethod
+    def _text(field: str, cell: str | None) -> str | None:
+        # A plant may be called NA, and a class None.
+        blanks = () if field == "name" else ("-", "n/a", "#n/a") if field == "resource_class" else BLANK_WORDS
+        return None if cell is None or cell.lower() in blanks else name_in(cell)
+
+    def resource(self, index: int, row: _Row) -> Resource:
+        written = str(row.get("type", self.defaults.get("type", "")))
+        if (model := _TYPES.get(key(written))) is None:
+            message = (
+                f"the type is {quoted(written) if written else 'blank'}; it must be thermal, renewable or storage. "
+                "A column of fuels or technologies can be the `resource_class`: say so in `columns`."
+            )
+            raise InputError([self.problem(message, index, "type")])
+        fields = {field: value for field, value in self.defaults.items() if field in model.model_fields}
+        fields |= row | {"type": key(written)}
+        if isinstance(curve := fields.get("outage_curve"), str) and model is Thermal:
+            fields["outage_curve"] = self._curve(index, curve)
+        if (
+            self.options.one_unit_per_row
+            and model is Thermal
+            and "unit_size_mw" not in row
+            and fields.get("existing_mw")
+        ):
+            fields["unit_size_mw"] = fields["existing_mw"]
+        problems = list(self._doubts(index, fields))
+        try:
+            resource = model.model_validate(fields)
+        except ValidationError as error:
+            raise InputError([*self._faults(index, fields, error), *problems]) from None
+        refuse_any(problems)
+        return resource
+
+    def _curve(self, index: int, text: str) -> str | OutageCurve:
+        try:
+            return _CURVES.get(key(text)) or OutageCurve.model_validate_json(text)
+        except ValidationError as error:
+            points = json.dumps({"temperature_c": [-15, 35], "outage_rate": [0.15, 0.07]})
+            cause = f" ({error.errors()[0]['msg']})" if text.startswith("{") else ""
+            message = f"{quoted(text)} is none of {', '.join(_CURVES.values())}, nor points such as {points}{cause}."
+            raise InputError([self.problem(message, index, "outage_curve")]) from None
+
+    def _doubts(self, index: int, fields: _Row) -> Iterator[Problem]:
+        """Rows that would pass as valid while meaning something that their author hardly intended."""
+        if "existing_mw" not in fields and "investment_cost" not in fields:
+            message = "the resource has neither `existing_mw` nor `investment_cost`. Write 0 if it has no capacity."
+            yield self.problem(message, index, "existing_mw")
+        rated = fields.keys() & {"forced_outage_rate", "outage_curve"}
+        if fields["type"] == "thermal" and "forced_outage_rate" in self.columns and not rated:
+            message = "the cell is blank. Write 0 for a unit that never fails, or give a rate in `defaults`."
+            yield self.problem(message, index, "forced_outage_rate")
+        for field, value in fields.items() if self.table.origin.encoding_assumed else ():
+            if isinstance(value, str) and field in self.columns and depends_on_code_page(value):
+                message = (
+                    f"the file is not UTF-8. In Western European text this reads {quoted(value)}: if that is right, "
+                    'set `encoding` to "cp1252"; otherwise name the code page, or save the file as UTF-8.'
+                )
+                yield self.problem(message, index, field)
+
+    def _faults(self, index: int, fields: _Row, error: ValidationError) -> Iterator[Problem]:
+        for fault in error.errors():
+            field = str(fault["loc"][0]) if fault["loc"] else ""
+            if fault["type"] == "missing":
+                message = f"a {fields['type']} resource needs `{field}`."
+                message += "" if field == "name" else " Fill it in, or give it in `defaults`."
+            elif fault["type"] == "extra_forbidden":
+                message = f"a {fields['type']} resource has no `{field}`. Leave the cell blank."
+            else:
+                value = fault["input"]
+                message = (
+                    f"`{field}` is {f'{value:g}' if isinstance(value, float) else quoted(str(value))}. {fault['msg']}."
+                )
+                if fault.get("ctx", {}).get("le") == 1:
+                    message += " For a percentage, put % after the number or (%) after the header."
+            yield self.problem(message, index, field)

@@ -1,16 +1,20 @@
 """From uploaded files to a scenario set."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from functools import partial
 
-import polars as pl
-
+from api.importing.isolation import read_safely
 from api.importing.options import ImportOptions
-from api.importing.report import ImportedColumn, ImportedFile, ImportedSeries, ImportReport
-from api.importing.uploads import ImportLimits, TooLarge, UploadedFile
+from api.importing.problems import counted, printable, refuse_any
+from api.importing.report import ImportedSeries, ImportReport
+from api.importing.series.assembly import Assembly
+from api.importing.series.file import ReadFile, read_file, stem
+from api.importing.series.plausibility import likely_mistakes
+from api.importing.settings import settings_by_file
+from api.importing.uploads import ImportLimits, UploadedFile
 from solver_core.errors import InputError, Problem
-from solver_core.scenarios import Scenario, ScenarioSet
+from solver_core.scenarios import ScenarioSet
 from solver_core.summary import summarise
 
 
@@ -22,44 +26,47 @@ class ImportedSet:
 
 
 def import_scenarios(files: Sequence[UploadedFile], options: ImportOptions, limits: ImportLimits) -> ImportedSet:
-    scenarios: list[Scenario] = []
-    reports = []
-    for file in files:
-        parquet = file.content.startswith(b"PAR1")
-        try:
-            frame = pl.read_parquet(file.content) if parquet else pl.read_csv(file.content, infer_schema=False)
-            scenarios += _scenarios(frame)
-        except (pl.exceptions.PolarsError, ValueError, TypeError) as error:
-            raise InputError([Problem(("files", file.name), str(error))]) from error
-        columns = tuple(ImportedColumn(column=name, series=name) for name in scenarios[-1].series)
-        reports.append(
-            ImportedFile(
-                file=file.name,
-                format="parquet" if parquet else "csv",
-                layout="general",
-                rows=frame.height,
-                columns=columns,
-            )
-        )
-    if len(scenarios) > limits.max_scenarios:
-        raise TooLarge(f"The files hold {len(scenarios)} scenarios; the limit is {limits.max_scenarios}.")
-    scenario_set = ScenarioSet(scenarios)
+    """Read the files, line them up on the true instant, and cut them into scenarios.
+
+    Raises `InputError` for whatever would have to be guessed, and `TooLarge` past the limits.
+    """
+    if not files:
+        raise InputError([Problem(("files",), "Give at least one file.")])
+    return read_safely(partial(_import, tuple(files), options, limits), files, limits)
+
+
+def _import(files: Sequence[UploadedFile], options: ImportOptions, limits: ImportLimits) -> ImportedSet:
+    read = _read_all(files, options, limits)
+    assembly = Assembly(options, limits)
+    scenario_set = assembly.build([block for file in read for block in file.blocks])
     series = tuple(
         ImportedSeries(name=name, minimum=summary.minimum.value, mean=summary.mean, maximum=summary.maximum.value)
         for name, summary in summarise(scenario_set).series.items()
     )
-    return ImportedSet(options.name or files[0].name, scenario_set, ImportReport(files=tuple(reports), series=series))
+    warnings = (
+        *likely_mistakes(scenario_set, series),
+        *(warning for file in read for warning in file.warnings),
+        *assembly.warnings,
+    )
+    report = ImportReport(
+        files=tuple(file.report for file in read), series=series, changes=tuple(assembly.changes), warnings=warnings
+    )
+    others = f" and {counted(len(files) - 1, 'more file')}" if len(files) > 1 else ""
+    return ImportedSet(options.name or printable(stem(files[0].name), 150) + others, scenario_set, report)
 
 
-def _scenarios(frame: pl.DataFrame) -> Iterator[Scenario]:
-    if "scenario" not in frame.columns:
-        frame = frame.with_columns(scenario=pl.col("timestamp").str.head(4), start=pl.col("timestamp"))
-    for rows in frame.partition_by("scenario"):
-        first = rows.row(0, named=True)
-        values = rows.drop("scenario", "probability", "start", "hour", "timestamp", strict=False).cast(pl.Float64)
-        yield Scenario(
-            first["scenario"].removeprefix("'"),
-            {column.name.removeprefix("'"): column.to_numpy() for column in values},
-            float(first["probability"]) if "probability" in first else None,
-            datetime.fromisoformat(first["start"]) if first.get("start") else None,
-        )
+def _read_all(files: Sequence[UploadedFile], options: ImportOptions, limits: ImportLimits) -> list[ReadFile]:
+    """Every file is tried, so that one refusal can name the faults of all."""
+    read: list[ReadFile] = []
+    problems: list[Problem] = []
+    value_count = 0
+    for file, settings in zip(files, settings_by_file(files, options), strict=True):
+        try:
+            read.append(read_file(file, settings, limits))
+        except InputError as error:
+            problems += error.problems
+            continue
+        value_count += sum(block.hours.size * len(block.series) for block in read[-1].blocks)
+        limits.check_values(value_count)
+    refuse_any(problems)
+    return read

@@ -1,0 +1,1 @@
+"""From tables to hourly series, and from those to scenarios."""

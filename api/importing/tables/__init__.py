@@ -1,0 +1,1 @@
+"""The general table reader: text, workbooks and Parquet in, a header and its columns out."""

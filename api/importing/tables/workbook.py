@@ -1,0 +1,70 @@
+"""An Excel sheet as a grid of text cells."""
+
+import io
+import zipfile
+
+import fastexcel
+import polars as pl
+
+from api.importing.headers import tidy
+from api.importing.options import TableOptions
+from api.importing.problems import file_error, listed, printable, quoted
+from api.importing.tables.damage import refusing_damage
+from api.importing.tables.table import HEAD_ROWS, HeaderTest, Origin, matching
+from api.importing.uploads import ImportLimits, UploadedFile
+
+
+def read_workbook(
+    file: UploadedFile, options: TableOptions, is_known: HeaderTest, limits: ImportLimits
+) -> tuple[Origin, pl.DataFrame]:
+    with refusing_damage(file, "an Excel workbook"):
+        _check_archive(file, limits)
+        workbook = fastexcel.read_excel(file.content)
+        sheet = _choose_sheet(file, workbook, options.sheet, is_known)
+        text = workbook.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
+        limits.check_table(file.name, text.height - 1, text.width)
+        limits.check_unpacked(file.name, 8 * text.height * text.width)
+        numbers = workbook.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="float")
+        columns = zip(text.to_polars(), numbers.to_polars(), strict=True)
+        grid = pl.DataFrame({str(index): _with_all_digits(*pair) for index, pair in enumerate(columns)})
+    return Origin(file.name, file.format, sheet=printable(sheet)), grid
+
+
+def _check_archive(file: UploadedFile, limits: ImportLimits) -> None:
+    if file.format == "xls":
+        limits.check_unpacked(file.name, len(file.content))
+        return
+    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        parts = archive.infolist()
+    limits.check_unpacked(file.name, sum(part.file_size for part in parts))
+    if not any(part.filename in ("[Content_Types].xml", "mimetype") for part in parts):
+        raise file_error(file.name, "it is a zip archive, not a workbook. Unpack it first.")
+
+
+def _choose_sheet(file: UploadedFile, workbook: fastexcel.ExcelReader, wanted: str | None, is_known: HeaderTest) -> str:
+    names = workbook.sheet_names
+    if wanted is not None:
+        if len(found := matching(wanted, names)) != 1:
+            raise file_error(file.name, f"`sheet` is {quoted(wanted)}, but the sheets are {listed(names)}.")
+        return names[found[0]]
+    if len(names) == 1:
+        return names[0]
+    tables = [name for name in names if _holds_table(workbook, name, is_known)]
+    if len(tables) != 1:
+        raise file_error(file.name, f"it has the sheets {listed(tables or names)}. Choose one with `sheet`.")
+    return tables[0]
+
+
+def _holds_table(workbook: fastexcel.ExcelReader, name: str, is_known: HeaderTest) -> bool:
+    """Whether a sheet may hold data, unlike an empty one, a chart or a page of notes."""
+    head = workbook.load_sheet(name, header_row=None, n_rows=HEAD_ROWS, dtypes="string").to_polars()
+    rows = [[tidy(cell) for cell in row if cell] for row in head.rows()]
+    with_numbers = sum(len(row) > 1 and any(cell[:1].isdigit() for cell in row) for row in rows)
+    with_header = any(sum(map(is_known, row)) > 0 and len(row) > 1 for row in rows)
+    return with_numbers >= (1 if with_header else 10)
+
+
+def _with_all_digits(text: pl.Series, numbers: pl.Series) -> pl.Series:
+    """The reader's text has only nine decimals of a number."""
+    rounded = (text.cast(pl.Float64, strict=False) != numbers).fill_null(False)
+    return numbers.cast(pl.String).zip_with(rounded, text.cast(pl.String)) if rounded.any() else text.cast(pl.String)
