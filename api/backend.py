@@ -10,6 +10,7 @@ from typing import Annotated, TypeVar, TypeVarTuple
 from anyio import BrokenWorkerProcess, CapacityLimiter, to_process, to_thread
 from fastapi import Depends, Request
 
+from api.bodies.receiving import Body
 from api.long_polling import JobWatcher
 from api.refusals import Refusal, from_store
 from store.database import Database
@@ -22,6 +23,7 @@ Arguments = TypeVarTuple("Arguments")
 
 SMALL_BYTES = 2**19
 """Parsing this much JSON holds the GIL for about 10 ms."""
+_BULK_BYTES = 2**24
 _HELPERS_PER_KIND = 2
 
 
@@ -56,9 +58,13 @@ class Backend:
         self.database = Database(settings)
         self.queue = JobQueue(settings)
         self.watcher = JobWatcher(self.database)
-        # Apart, so that a report never waits behind uploads.
-        self.uploads = Helpers(self.database)
+        # Separate turns, so that neither a report nor an everyday upload waits behind bulk uploads.
         self.downloads = Helpers(self.database)
+        self._uploads = Helpers(self.database)
+        self._bulk_uploads = Helpers(self.database)
+
+    def readers(self, body: Body) -> Helpers:
+        return self._uploads if body.size < _BULK_BYTES else self._bulk_uploads
 
     def close(self) -> None:
         self.database.close()

@@ -52,7 +52,7 @@ def openapi_json() -> str:
         _tidy_operation(operation)
     sent = _reachable([operation.get("requestBody") for operation in operations], schemas)
     for name, schema in schemas.items():
-        _tidy_model(schema, is_sent=name in sent)
+        _tidy_model(schema, schemas, is_sent=name in sent)
     return json.dumps(document, indent=2) + "\n"
 
 
@@ -69,12 +69,16 @@ def _tidy_operation(operation: _Json) -> None:
         schema.pop("title", None)
 
 
-def _tidy_model(schema: _Json, is_sent: bool) -> None:
+def _tidy_model(schema: _Json, schemas: _Json, is_sent: bool) -> None:
     """openapi-typescript takes a field with a `default` as required, so defaults are told in words instead."""
     fields = schema.get("properties", {})
     for field in fields.values():
         # Generators name inline types by title, and titles made from field names collide.
         field.pop("title", None)
+        _type_map_values(field)
+        if "$ref" in field:
+            # Pydantic drops a description that repeats the model's.
+            field.setdefault("description", schemas[_name(field)].get("description"))
         default = field.pop("default", None)
         if is_sent and default not in (None, {}, []) and "$ref" not in field:
             field["description"] = f"{field.get('description', '')} Default: {_plain(default)}."
@@ -82,6 +86,18 @@ def _tidy_model(schema: _Json, is_sent: bool) -> None:
         # Responses hold every field, and may gain more.
         schema["required"] = list(fields)
         schema.pop("additionalProperties", None)
+
+
+def _type_map_values(schema: _Json) -> None:
+    """Generators ignore `patternProperties`, and would leave a map's values untyped."""
+    for pattern, values in schema.pop("patternProperties", {}).items():
+        schema.setdefault("propertyNames", {})["pattern"] = pattern
+        schema["additionalProperties"] = values
+        _type_map_values(values)
+
+
+def _name(reference: _Json) -> str:
+    return str(reference["$ref"]).rpartition("/")[2]
 
 
 def _plain(value: object) -> str:
@@ -100,7 +116,7 @@ def _reachable(start: object, schemas: _Json) -> set[str]:
 def _references(node: object) -> Iterator[str]:
     if isinstance(node, dict):
         if "$ref" in node:
-            yield node["$ref"].rpartition("/")[2]
+            yield _name(node)
         node = list(node.values())
     if isinstance(node, list):
         for child in node:

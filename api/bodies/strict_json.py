@@ -13,7 +13,7 @@ from solver_core.errors import InputError, Problem
 MOST_STRUCTURES = 500_000
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _LONGEST_INTEGER = 30
-_NUMBERS = {int, float}
+_PLAIN = {int, float, bool, type(None)}
 
 
 class _RepeatedKeys(dict[str, Any]):
@@ -74,6 +74,7 @@ def _problems(node: object, place: Location, max_depth: int) -> Iterator[Problem
         for key, value in node.items():
             yield from _problems(key, (*place, key), max_depth)
             yield from _problems(value, (*place, key), max_depth)
-    elif isinstance(node, list) and not _NUMBERS.issuperset(map(type, node)):
+    elif isinstance(node, list) and not _PLAIN.issuperset(map(type, node)):
         for index, value in enumerate(node):
-            yield from _problems(value, (*place, index), max_depth)
+            if type(value) not in _PLAIN:
+                yield from _problems(value, (*place, index), max_depth)

@@ -84,7 +84,8 @@ def _numbers(values: object, place: Location, problems: list[Problem]) -> Floats
         return np.zeros(0)
     if _NUMBERS.issuperset(map(type, values)):
         return np.array(values, dtype=np.float64)
-    bad = [hour for hour, value in enumerate(values) if type(value) not in _NUMBERS]
-    more = f" ({len(bad)} such hours in all)" if len(bad) > 1 else ""
-    problems.append(Problem((*place, bad[0]), f"Input should be a number; got {quote(values[bad[0]])}{more}."))
-    return np.array([value if type(value) in _NUMBERS else 0 for value in values], dtype=np.float64)
+    is_bad = np.fromiter((type(value) not in _NUMBERS for value in values), bool)
+    first, count = int(is_bad.argmax()), int(is_bad.sum())
+    more = f" ({count} such hours in all)" if count > 1 else ""
+    problems.append(Problem((*place, first), f"Input should be a number; got {quote(values[first])}{more}."))
+    return np.fromiter((value if type(value) in _NUMBERS else 0 for value in values), np.float64)

@@ -16,4 +16,5 @@ router = APIRouter(prefix="/v1/fleets", tags=["fleets"])
 @router.post("/read", response_description="The fleet.", responses=BODY_REFUSALS, openapi_extra=form_request(FleetForm))
 async def read_fleet(request: Request, backend: TheBackend, scratch: ScratchFolder) -> Fleet:
     """Turn a table of units into a job's `resources`. Nothing is stored."""
-    return await backend.uploads.run(read_fleet_file, await receive_form(request, scratch, backend.settings))
+    body = await receive_form(request, scratch, backend.settings)
+    return await backend.readers(body).run(read_fleet_file, body)

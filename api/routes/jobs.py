@@ -45,7 +45,7 @@ async def submit_job(
 ) -> Job:
     """Queue a study. Once accepted, it ends in exactly one final status."""
     body = await receive_json(request, scratch, backend.settings)
-    job = await backend.uploads.run(accept_job, body, sender, small=body.size < SMALL_BYTES)
+    job = await backend.readers(body).run(accept_job, body, sender, small=body.size < SMALL_BYTES)
     request.state.job_id = job.id
     if job.status == "queued":
         afterwards.add_task(backend.queue.enqueue, job.id)

@@ -37,7 +37,7 @@ async def create_scenario_set(
 ) -> ScenarioSet:
     """Store hourly series sent as JSON. Large sets are quicker to import as Parquet."""
     body = await receive_json(request, scratch, backend.settings)
-    stored = await backend.uploads.run(accept_scenario_json, body, sender, small=body.size < SMALL_BYTES)
+    stored = await backend.readers(body).run(accept_scenario_json, body, sender, small=body.size < SMALL_BYTES)
     response.headers["Location"] = f"{router.prefix}/{stored.id}"
     return stored
 
@@ -58,7 +58,7 @@ async def import_scenario_set(
 ) -> Response:
     """Join load and weather files into a scenario set. `import_report` says how each was read."""
     body = await receive_form(request, scratch, backend.settings)
-    found = await backend.uploads.run(accept_scenario_files, body, sender, dry_run)
+    found = await backend.readers(body).run(accept_scenario_files, body, sender, dry_run)
     if isinstance(found, ScenarioSet):
         return Response(found.model_dump_json(), 201, {"Location": f"{router.prefix}/{found.id}"}, "application/json")
     return Response(found.model_dump_json(), media_type="application/json")

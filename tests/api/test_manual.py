@@ -1,0 +1,27 @@
+"""The API manual's JSON examples and field tables are true. tests/sdk runs its commands."""
+
+import json
+import re
+
+from api.openapi import openapi_json
+from solver_core.results import StudyResult
+from solver_core.spec import Renewable, Storage, Thermal
+from store.job_spec import JobAssessment, JobSpec
+from tests.api.serving import GAS, JOBS, job_body, store_weather
+from tests.manual import blocks
+from tests.needs import ROOT
+
+PAGE = (ROOT / "docs/api.md").read_text()
+
+
+def test_the_json_examples(http):
+    weather, refusal = map(json.loads, blocks("docs/api.md", "json"))
+    body = job_body(store_weather(http, weather), resources=[GAS | {"existing_mw": -5}])
+    assert http.post(JOBS, json=body).json() == refusal
+
+
+def test_every_job_field_and_route_is_named():
+    models = (JobSpec, JobAssessment, Thermal, Renewable, Storage, StudyResult)
+    assert {name for model in models for name in model.model_fields} - set(re.findall(r"`(\w+)`", PAGE)) == set()
+    paths = json.loads(openapi_json())["paths"]
+    assert [path for path in paths if path.removeprefix(f"{JOBS}/{{id}}") not in PAGE] == []
