@@ -150,7 +150,11 @@ def _run(surplus: Floats, first: int, end: int, stores: Floats, work: Floats, un
 
 @kernel
 def _windows(surplus: Floats, stores: Floats, work: Floats, any_dispatch: bool, found: Ints) -> int:
-    reserved = _begin(surplus, np.int64(0), surplus.size, stores, work)
+    """Fill `found` with the runs of hours that shed load between times when all stores are full, and count them.
+
+    For `any_dispatch` a run lasts until the stores could be full again even if its shortfalls had emptied them.
+    """
+    reserved = _begin(surplus, 0, surplus.size, stores, work)
     count, hour = 0, 0
     while hour < surplus.size:
         first, full, sheds, to_the_end = hour, False, False, False
@@ -178,14 +182,14 @@ def independent_windows(surplus: Floats, stores: Floats) -> Ints:
     Stores can be full at each run's start, and again at its end however they were used in it.
     """
     found = np.empty((surplus.size, 2), np.int64)
-    return found[: _windows(surplus, stores, _scratch(surplus.size, stores), np.bool_(True), found)]
+    return found[: _windows(surplus, stores, _scratch(surplus.size, stores), True, found)]
 
 
 @kernel
 def trace(surplus: Floats, stores: Floats) -> Floats:
     """Three rows, hour by hour: load shed, discharge less charge, and energy in store."""
     work = _scratch(surplus.size, stores)
-    reserved = _begin(surplus, np.int64(0), surplus.size, stores, work)
+    reserved = _begin(surplus, 0, surplus.size, stores, work)
     rows, before, full = np.zeros((3, surplus.size)), np.empty(stores.shape[1]), False
     for hour in range(surplus.size):
         if full and surplus[hour] >= 0.0:
@@ -257,7 +261,7 @@ def rate_draws(
         subtract_outages(intact, draws, draw, jumps, surplus)
         for hour in range(hours):
             moved[hour] = surplus[hour] - steps.mw
-        found = _windows(moved, stores, work, np.bool_(False), windows)
+        found = _windows(moved, stores, work, False, windows)
         for window in range(found):
             first, end = windows[window, 0], windows[window, 1]
             _run(surplus, first, end, stores, work, base)
@@ -289,8 +293,8 @@ def rate_draws(
                         saved[draw, direction, period, column] += change
         for store in range(steps.stores.shape[1]):
             for direction in range(2):
-                _run(surplus, np.int64(0), hours, steps.stores[direction, store], work, shed)
-                _saved(base, shed, np.int64(0), hours, periods, own)
+                _run(surplus, 0, hours, steps.stores[direction, store], work, shed)
+                _saved(base, shed, 0, hours, periods, own)
                 for period in range(own.size):
                     saved[draw, direction, period, generators + store] = own[period]
         for window in range(found):
@@ -313,7 +317,7 @@ def measure_draws(
         for hour in range(hours):
             moved[hour] = surplus[hour] + levels[0] * relief[hour]
         last_day[:] = -1
-        for window in range(_windows(moved, stores, work, np.bool_(False), windows)):
+        for window in range(_windows(moved, stores, work, False, windows)):
             first, end = windows[window, 0], windows[window, 1]
             for level in range(levels.size):
                 for hour in range(first, end):

@@ -4,19 +4,38 @@ import numpy as np
 
 from solver_core.arrays import Floats
 from solver_core.rating import clock
+from solver_core.rating.calibration import average_elcc_mw, calibrate
 from solver_core.rating.frozen import Block, FrozenFleet
 from solver_core.rating.metrics import BlockLosses, LossTally, count_losses
-from solver_core.rating.perturbations import Perturbations
+from solver_core.rating.perturbations import Perturbations, class_members
 from solver_core.rating.store_lp import least_unserved
 from solver_core.rating.types import FleetRating
 from solver_core.runtime import Runtime
 from solver_core.spec import Study
 from solver_core.system import System
 
+_CALIBRATION_PASSES, _ELCC_PASSES = 5, 3
+
 
 def rate_fleet(system: System, capacity_mw: Floats, study: Study, runtime: Runtime) -> FleetRating:
     """The fleet's reliability and its response to a step of each resource, under the study's options."""
-    return _rate(FrozenFleet(system, np.maximum(capacity_mw, 0.0), study.outages), study, runtime)
+    fleet = FrozenFleet(system, np.maximum(capacity_mw, 0.0), study.outages)
+    # Progress is shared out by the passes that each stage is likely to make.
+    before = _CALIBRATION_PASSES if study.calibration else 0
+    passes = before + 1 + (_ELCC_PASSES * len(class_members(system)) if study.average_elcc else 0)
+    start, end = before / passes, (before + 1) / passes
+    if study.calibration is None:
+        rating = _rate(fleet, study, runtime.within(start, end))
+    else:
+        calibrated = calibrate(fleet, study.calibration, runtime.within(0.0, start))
+        fleet = calibrated.fleet
+        rating = _rate(fleet, study, runtime.within(start, end))
+        rating = rating.model_copy(update={"calibration": calibrated.result(rating.reliability)})
+    if study.average_elcc:
+        elcc_mw = average_elcc_mw(fleet, study.calibration, rating.year.eue_mwh, runtime.within(end, 1.0))
+        rating = rating.model_copy(update={"elcc_mw": elcc_mw})
+    runtime.report(1.0)
+    return rating
 
 
 def expected_unserved_mwh(system: System, capacity_mw: Floats, runtime: Runtime) -> float:
@@ -47,7 +66,6 @@ def _rate(fleet: FrozenFleet, study: Study, runtime: Runtime) -> FleetRating:
         perturbations.rating(period, eue_mwh, reliability.lolh_hours)
         for period, eue_mwh in enumerate(tally.eue_by_period_mwh)
     )
-    runtime.report(1.0)
     return FleetRating(
         reliability=reliability,
         year=year,

@@ -39,7 +39,7 @@ def count_losses(fleet: FrozenFleet, block: Block, places: Ints, shed_mw: Floats
     opens_day[1:] = new_draw | (day[1:] != day[:-1])
     opens_event[1:] = new_draw | (hour[1:] != hour[:-1] + 1)
     columns = [None, opens_day, opens_event, *(shed_mw * period[hour] for period in periods)]
-    by_draw = np.stack([np.bincount(draw, column) for column in columns], axis=1)
+    by_draw = np.stack([np.bincount(draw, column) for column in columns], axis=1, dtype=np.float64)
 
     month_hour_mwh = np.zeros(12 * 24)
     if year.start is not None:
