@@ -33,9 +33,14 @@ def output_file(description: str) -> Any:
 
 
 class ManyFilesCommand(TyperCommand):
-    """Lets a repeatable flag take every value up to the next flag, as a shell's wildcard gives them."""
+    """Lets a repeatable flag take every value up to the next flag, as a shell's wildcard gives them.
+
+    The job file may still come last, as no table has its suffix.
+    """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        from cli.job_files import is_job_file
+
         repeatable = {flag for parameter in self.params if parameter.multiple for flag in parameter.opts}
         spelled_out: list[str] = []
         open_flag = None
@@ -47,6 +52,6 @@ class ManyFilesCommand(TyperCommand):
                 flag = word.partition("=")[0]
                 open_flag = flag if flag in repeatable else None
             elif open_flag and spelled_out[-1] != open_flag:
-                spelled_out.append(open_flag)
+                spelled_out += [] if is_job_file(Path(word)) else [open_flag]
             spelled_out.append(word)
         return super().parse_args(ctx, spelled_out)

@@ -45,9 +45,27 @@ def _embedded(data_dir: Path | None) -> Iterator[str]:
     # Imported here, as a remote service needs none of the server's libraries loaded.
     from cli.serve import embedded_service
 
-    with explained_service_errors(), ExitStack() as started:
+    with ExitStack() as started:
         folder = data_dir or Path(started.enter_context(tempfile.TemporaryDirectory(prefix="firmcap-")))
-        yield started.enter_context(embedded_service(folder))
+        try:
+            with explained_service_errors(), embedded_service(folder) as url:
+                yield url
+        except CommandError as error:
+            if log := _log_of_a_fault(folder / "service.log", keep_copy=data_dir is None):
+                error.details.append(f"The service's log is {log}")
+            raise
+
+
+def _log_of_a_fault(log: Path, *, keep_copy: bool) -> Path | None:
+    """An error that says "see the log" is no use once the temporary folder is gone."""
+    content = log.read_bytes() if log.exists() else b""
+    if not re.search(rb'"level": "(ERROR|CRITICAL)"|^Traceback', content, re.MULTILINE):
+        return None
+    if not keep_copy:
+        return log
+    with tempfile.NamedTemporaryFile(prefix="firmcap-", suffix=".log", delete=False) as copy:
+        copy.write(content)
+    return Path(copy.name)
 
 
 def _authorization() -> dict[str, str]:

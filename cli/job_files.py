@@ -29,6 +29,10 @@ class _Fault(Exception):
         super().__init__(f"line {line}{f', column {column}' if column else ''}: {cause}")
 
 
+def is_job_file(path: Path) -> bool:
+    return path.suffix.lower() in _PARSERS
+
+
 def read_fields(path: Path) -> Fields:
     """The file's fields. What they mean, and whether they are valid, is for the service to say."""
     parse = _PARSERS.get(path.suffix.lower())

@@ -73,9 +73,7 @@ def import_files(
 def run(
     job_file: Annotated[
         Path,
-        typer.Argument(
-            metavar="JOB", exists=True, dir_okay=False, help="The study: JSON, YAML or TOML. Give it first."
-        ),
+        typer.Argument(metavar="JOB", exists=True, dir_okay=False, help="The study: JSON, YAML or TOML."),
     ],
     data: Annotated[list[Path] | None, input_file("In-sample weather and load.", "FILES...")] = None,
     options: Annotated[Path | None, input_file("How to read the --data files.")] = None,

@@ -82,7 +82,10 @@ def _reading(file: Fields) -> Iterator[str]:
         yield f"Time: {' + '.join(file['time_columns'])}; {'' if file['time_zone'] else 'zone unknown, '}{clock}"
     else:
         yield "Time: none; the rows are consecutive hours"
-    yield "Series: " + ", ".join(map(_conversion, file["columns"]))
+    conversions = [(column["series"], _conversion(column)) for column in file["columns"]]
+    if as_given := [series for series, how in conversions if not how]:
+        yield f"Series: {', '.join(as_given)}"
+    yield from (f"Series: {series}, {how}" for series, how in conversions if how)
     if file["unread_columns"]:
         yield "Not read: " + ", ".join(file["unread_columns"])
     yield from file["notes"]
@@ -93,8 +96,7 @@ def _conversion(column: Fields) -> str:
     unit = "" if column["unit"] == "none" else _given(column, unit="in {}")
     divisor = _given(column, divisor="divided by {:.12g}", divisor_column="divided by {!r}")
     decimal_mark = "decimal comma" if column["decimal_mark"] == "comma" else ""
-    how = ", ".join(filter(None, (source, unit, divisor, decimal_mark)))
-    return f"{column['series']} ({how})" if how else str(column["series"])
+    return ", ".join(filter(None, (source, unit, divisor, decimal_mark)))
 
 
 def _given(fields: Fields, **wordings: str) -> str:

@@ -21,7 +21,7 @@ def print_result(result: StudyResult, *, everything: bool = False) -> None:
     cases = [case for case in result.cases if case.scenario not in left_out]
 
     _print_credits(lead, shown)
-    _print_credits_by_method(cases, shown)
+    _print_credits_by_method(cases, lead, shown)
     _print_leave_one_out([lead.resources[index] for index in shown])
     _print_classes(lead)
     _print_seasons(lead, shown)
@@ -87,17 +87,15 @@ def _print_credits(case: Case, shown: Sequence[int]) -> None:
         say(answers, f"These are the {len(shown)} largest of {len(case.resources):,} resources; --all prints them all.")
 
 
-def _print_credits_by_method(cases: Sequence[Case], shown: Sequence[int]) -> None:
-    if len(cases) == 1:
-        return
+def _print_credits_by_method(cases: Sequence[Case], lead: Case, shown: Sequence[int]) -> None:
     pooled = {_label(case): case for case in cases if case.method != "dcc"}
     yearly = {_label(case): case for case in cases if case.method == "dcc"}
     for title, columns in (("Credits by method", pooled), ("Credits from one scenario at a time", yearly)):
-        if columns:
+        if columns and list(columns) != [_label(lead)]:
             heading(title)
             print_table(
                 [
-                    {"Resource": cases[0].resources[index].name}
+                    {"Resource": lead.resources[index].name}
                     | {label: _credit(case.resources[index]) for label, case in columns.items()}
                     for index in shown
                 ]

@@ -145,3 +145,13 @@ def test_a_long_outage_ends_with_the_jobs_address():
 def test_an_address_that_is_not_firmcap_is_called_so(response):
     with pytest.raises(CommandError, match="--url"):
         mocked_client(lambda _: response).check_access()
+
+
+def test_the_log_of_an_embedded_service_that_fails_outlasts_it(tmp_path):
+    write_kink(tmp_path)
+    (tmp_path / "uvicorn.py").write_text("raise ImportError('a broken installation')")
+    with running(tmp_path, *RUN, PYTHONPATH=str(tmp_path), TMPDIR=str(tmp_path)) as (process, said):
+        assert process.wait(600) == 1
+        [kept] = tmp_path.glob("firmcap-*")
+        said(f"The service's log is {kept}")
+    assert "a broken installation" in kept.read_text()

@@ -67,21 +67,21 @@ def write_downloads(folder):
             label = f"{start:%m/%d/%Y} {start.hour + 1:02}:00{' DST' if start.fold else ''}"
             sheet.write_row(row, 0, [label, *[mw / 8] * 8, mw])
 
-    def table(name, time_format, utc_years):
+    def table(name, time_format, utc_years, scale=1):
         hours = zip(starts, series[name], strict=True)
-        return "".join(f"{start:{time_format}},{value}\n" for start, value in hours if start.year in utc_years)
+        return "".join(f"{start:{time_format}},{value * scale}\n" for start, value in hours if start.year in utc_years)
 
     (folder / "open-meteo-31.00N97.00W150m.csv").write_text(
         "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation\n31.0,-97.0,150.0,0,GMT,GMT\n\n"
         "time,temperature_2m (°C)\n" + table("temperature_c", "%Y-%m-%dT%H:%M", (2021, 2022)),
         encoding="utf-8",
     )
-    header = json.dumps({"units": {"time": "UTC", "electricity": "kW"}, "params": {"capacity": "1"}})
+    header = json.dumps({"units": {"time": "UTC", "electricity": "kW"}, "params": {"capacity": "2"}})
     for kind, name in (("wind", "wind1"), ("pv", "solar1")):
         for year in (2021, 2022):
             (folder / f"ninja_{kind}_{year}.csv").write_text(
                 f"# Renewables.ninja {kind} (made-up numbers)\n# Units: time in UTC, electricity in kW\n# {header}\n"
-                "time,electricity\n" + table(name, "%Y-%m-%d %H:%M", (year,))
+                "time,electricity\n" + table(name, "%Y-%m-%d %H:%M", (year,), scale=2)
             )
 
 
@@ -97,6 +97,7 @@ def test_a_first_study(tmp_path):
     (folder / "import.yaml").write_text(options)
     lines = rows(shell(folder, check).stdout)
     assert "2021 1 8,760 2021-01-01T00:00:00-06:00" in lines
+    assert "Series: solar1, from 'electricity', divided by 2" in lines
     assert "Changes" in lines
     assert "Warnings" not in lines
     assert "Capacity credits: scc" in shell(folder, run).stdout

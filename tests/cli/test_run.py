@@ -42,7 +42,7 @@ def test_a_run_prints_the_credits_and_saves_its_files(remote, tmp_path):
 
 
 def test_json_is_all_of_stdout_and_out_of_sample_files_turn_the_assessment_on(remote):
-    done = remote("run job.json --json --data 2021.csv --out-of-sample 2023.csv 2024.csv")
+    done = remote("run --json --data 2021.csv --out-of-sample 2023.csv 2024.csv job.json")
     result = json.loads(done.stdout)
     years = {case["method"]: [year["scenario"] for year in case["eue_by_scenario"]] for case in result["cases"]}
     assert years == {"scc": ["2021"], "benchmark": ["2023", "2024"]}
@@ -59,7 +59,7 @@ def test_options_and_a_fleet_table_reach_the_service(remote, tmp_path):
     (tmp_path / "fleet.csv").write_text("name,existing_mw\n[red]Peñascal,50\nB,35\n", encoding="utf-8")
     (tmp_path / "fleet.yaml").write_text("defaults: {type: thermal}")
     arguments = "run job.yaml --data 2021.csv --options read.toml --fleet fleet.csv --fleet-options fleet.yaml"
-    lines = rows(remote(arguments, PYTHONIOENCODING="ascii").stdout)
+    lines = rows(remote(arguments, PYTHONIOENCODING="ascii").stdout.replace("|", " "))
     assert "wind 0.0 0.150 0.0 0.150 n/a" in lines
     assert r"[red]Pe\xf1ascal 50.0 1.000 50.0 1.000 1.000" in lines
 
@@ -93,7 +93,7 @@ def test_a_refused_job_lists_each_problem_by_resource_and_leaves_nothing_stored(
 
 
 def test_a_problem_with_a_fleet_tables_resource_names_that_table(remote, tmp_path):
-    (tmp_path / "fleet.csv").write_text("name,type,profile\nPV,renewable,sun\n")
+    (tmp_path / "fleet.csv").write_text("name,type,profile,existing_mw\nPV,renewable,sun,5\n")
     assert (
         "- fleet.csv: resource 'PV': profile: "
         in remote("run job.json --data 2021.csv --fleet fleet.csv", status=1).stderr
