@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.arrays import Floats
+from solver_core.engines.canonical import canonical
 from solver_core.engines.equilibrium import equilibrium_slopes
 from solver_core.engines.expansion import Adequacy, Expansion, solver_failure
 from solver_core.engines.master import Master
@@ -22,7 +23,10 @@ _MOST_ROUNDS = 20_000
 # The box's half-width, as a share of peak demand.
 _COLD_BOX = 0.1
 _WARM_BOX = 0.02
-_SHRINK = 0.8
+# It shrinks on a failed step, and grows when a step to its edge wins this share of the promised gain.
+_SHRINK = 0.7
+_GROW = 1.5
+_GOOD_STEP = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +38,11 @@ class _Fleet:
 class Decomposition:
     def __init__(self, system: System, shedding_price: float, start_mw: Floats | None = None) -> None:
         """`start_mw` is what to build as a first guess; it changes the time taken, not the least cost."""
-        self._system = system
+        system, self._order = canonical(system)
+        self._system, self._given_order = system, np.argsort(self._order)
         self._second_stage = SecondStage(system, shedding_price)
         self._master = Master(system)
-        self._start_mw = start_mw
+        self._start_mw = None if start_mw is None else start_mw[self._order]
         self._box_mw = system.size_mw * (_COLD_BOX if start_mw is None else _WARM_BOX)
         # Gaps are relative, and a system may cost nothing.
         self._least_cost_scale = 1e-6 * shedding_price * system.size_mw
@@ -45,6 +50,7 @@ class Decomposition:
 
     def solve(self, runtime: Runtime, adequacy: Adequacy | None = None) -> Expansion:
         system, self._share = self._system, 0.0
+        adequacy = adequacy and Adequacy(adequacy.credits[self._order], adequacy.required_mw)
         self._master.require(adequacy)
         cold = self._start_mw is None
         start_mw = _first_guess(system) if self._start_mw is None else self._start_mw
@@ -57,11 +63,12 @@ class Decomposition:
         if gap > _WORST_GAP:
             raise solver_failure(f"The expansion stalled at a relative gap of {gap:.1e}")
         self._start_mw = best.built_mw
-        return Expansion(best.built_mw, best.total_cost, gap)
+        return Expansion(best.built_mw[self._given_order], best.total_cost, gap)
 
     def equilibrium_slopes(self) -> tuple[float, Floats]:
         """After an energy-only solve with something to build, whose last step was a master with no box."""
-        return equilibrium_slopes(self._second_stage, self._master.binding_cuts())
+        perfect, slopes = equilibrium_slopes(self._second_stage, self._master.binding_cuts())
+        return perfect, slopes[self._given_order]
 
     def _best_with_one_store(self, start: _Fleet, runtime: Runtime) -> _Fleet:
         """Try each kind of store alone. That needs no LP, finds most of the mix, and its cuts stay valid."""
@@ -102,8 +109,8 @@ class Decomposition:
             fleet, learnt = self._evaluate(proposal.built_mw, runtime)
             if fleet.total_cost < best.total_cost:
                 at_edge = np.abs(fleet.built_mw - best.built_mw).max() >= 0.999 * self._box_mw
-                if at_edge and best.total_cost - fleet.total_cost >= 0.9 * gain:
-                    self._box_mw *= 2
+                if at_edge and best.total_cost - fleet.total_cost >= _GOOD_STEP * gain:
+                    self._box_mw *= _GROW
                 best, learnt = fleet, True
             else:
                 self._box_mw *= _SHRINK

@@ -55,9 +55,10 @@ class ExtensiveForm:
         if adequacy is None or self._adequacy is None or not np.array_equal(adequacy.credits, self._adequacy.credits):
             return False
         status, row = highs.getRowByName("c_l_adequacy_")
-        if status == highspy.HighsStatus.kOk:
-            highs.changeRowBounds(row, adequacy.lacking_mw(self._system.existing_mw), np.inf)
-        return status == highspy.HighsStatus.kOk
+        if status != highspy.HighsStatus.kOk:
+            return False
+        highs.changeRowBounds(row, adequacy.lacking_mw(self._system.existing_mw), np.inf)
+        return True
 
 
 def _run(highs: highspy.Highs, runtime: Runtime) -> None:

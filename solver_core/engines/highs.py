@@ -18,4 +18,4 @@ def solved(highs: highspy.Highs) -> bool:
     if highs.getModelStatus() not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInterrupt):
         highs.clearSolver()
         highs.run()
-    return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)

@@ -11,7 +11,7 @@ from solver_core.engines.second_stage import Cuts
 from solver_core.system import System
 
 # A cut per year needs the fewest rounds, but past this many the master's own growth costs more.
-_MOST_GROUPS = 12
+_MOST_GROUPS = 64
 # HiGHS's tolerances are absolute. With total cost near this many units they come to 1e-14 of it.
 _COST_IN_UNITS = 1e5
 _TOLERANCE = 1e-9

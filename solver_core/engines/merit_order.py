@@ -16,10 +16,13 @@ class MeritOrder:
         self.generators = np.array([i for i in range(len(system.resources)) if i not in system.stores], dtype=np.int64)
         costs = np.array([system.resources[i].variable_cost for i in self.generators])
         self.prices = np.append(np.unique(np.append(costs, 0.0)), shedding_price)
-        keys = np.column_stack([np.searchsorted(self.prices, costs), system.shape_row[self.generators]])
+        rows = system.shape_row[self.generators]
+        # Offers follow their shapes' first users, not row numbers, which depend on the order given by the user.
+        _, first_user, shape_of = np.unique(rows, return_index=True, return_inverse=True)
+        keys = np.column_stack([np.searchsorted(self.prices, costs), first_user[shape_of]])
         offers, self._offer_of = np.unique(keys, axis=0, return_inverse=True)
         self.offer_level = np.ascontiguousarray(offers[:, 0])
-        self.offer_row = np.ascontiguousarray(offers[:, 1])
+        self.offer_row = rows[offers[:, 1]]
         self._scale = system.shape_scale[self.generators]
 
     def offer_mw(self, capacity_mw: Floats) -> Floats:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.opt import ProblemFormat
 
 from solver_core.engines.expansion import Adequacy
 from solver_core.runtime import Runtime
@@ -17,6 +18,8 @@ from solver_core.system import System, Year
 
 Model = Any
 Expression = Any
+
+_FORMATS = {"lp": ProblemFormat.cpxlp, "mps": ProblemFormat.mps}
 
 
 def resource_label(system: System, index: int) -> str:
@@ -49,7 +52,7 @@ def write_model(model: Model, path: Path, file_format: str) -> None:
     if file_format == "mps":
         # Minimising is the format's default, and several readers refuse the section that says so.
         options["skip_objective_sense"] = True
-    model.write(str(path), format=file_format, io_options=options)
+    model.write(str(path), format=_FORMATS[file_format], io_options=options)
 
 
 def _second_stage(

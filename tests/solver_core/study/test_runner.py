@@ -1,0 +1,76 @@
+import subprocess
+import sys
+
+import highspy
+import numpy as np
+import pytest
+
+from solver_core import Cancelled, Scenario, ScenarioSet, accredit
+from solver_core.study.runner import StudyRunner
+from tests.manual import blocks
+from tests.systems import MARKET, random_weather, renewable, store, study_of, thermal
+
+WEATHER = random_weather(np.random.default_rng(3), scenarios=2, hours=200)
+RESOURCES = [
+    thermal('gas: \\ <= "é" (1)', existing_mw=10, investment_cost=20_000, variable_cost=30, outage_curve="steam"),
+    thermal('gas: \\ <= "è" (1)', investment_cost=30_000, variable_cost=20, max_build_mw=15),
+    renewable("wind", investment_cost=9000),
+    store("End", existing_mw=2, investment_cost=4000, charge_efficiency=0.9),
+]
+
+
+@pytest.mark.parametrize("file_format", ["lp", "mps"])
+def test_the_exported_model_has_the_jobs_optimum_whatever_the_names(tmp_path, file_format):
+    runner = StudyRunner(study_of(*RESOURCES, market=MARKET, export_model=file_format), WEATHER)
+    runner.write_model(tmp_path / "model")
+    auditor = highspy.Highs()
+    auditor.silent()
+    auditor.readModel(str((tmp_path / "model").rename(tmp_path / f"model.{file_format}")))
+    auditor.run()
+    assert auditor.getObjectiveValue() == pytest.approx(runner.run().cases[0].total_cost, rel=1e-9)
+
+
+@pytest.mark.parametrize("engine", ["decomposition", "extensive_form"])
+def test_progress_rises_to_one_and_can_cancel_mid_solve(engine):
+    study = study_of(*RESOURCES, market=MARKET, engine=engine, methods=["scc", "dcc"])
+    seen = []
+    accredit(study, WEATHER, progress=lambda share, label: seen.append((share, label)))
+    shares = [share for share, _ in seen]
+    assert np.diff(shares).min() > -1e-12
+    assert (shares[0], shares[-1]) == pytest.approx((0, 1))
+    assert {label for _, label in seen} == {"Solving scc", "Solving dcc (s0)", "Solving dcc (s1)"}
+
+    calls = []
+
+    def cancel(share, _label):
+        calls.append(share)
+        if len(calls) == 5:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        accredit(study, WEATHER, progress=cancel)
+    assert len(calls) == 5
+
+
+def test_input_hashes_follow_the_inputs():
+    study = study_of(*RESOURCES, market=MARKET)
+    first, second = WEATHER.scenarios
+    reweighted = ScenarioSet([Scenario(first.name, first.series), Scenario(second.name, second.series)])
+    base = accredit(study, WEATHER).provenance.input_hashes
+    other_weather = accredit(study, reweighted).provenance.input_hashes
+    other_study = accredit(study.model_copy(update={"step_mw": 2.0}), WEATHER).provenance.input_hashes
+    assert [name for name in base if base[name] != other_weather[name]] == ["in_sample"]
+    assert [name for name in base if base[name] != other_study[name]] == ["study"]
+
+
+def test_checking_and_planning_load_no_solver():
+    code = (
+        "import sys, solver_core.spec.checks, solver_core.study.plan;"
+        "print(sorted({'highspy', 'numba', 'pyomo'} & sys.modules.keys()))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_the_manuals_notebook_example(capsys):
+    exec(blocks("docs/method.md", "python")[0], {})
+    assert capsys.readouterr().out.split() == ["firm", "80", "1.00", "1.00", "wind", "0", "0.15", "0.30"]
