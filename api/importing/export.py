@@ -5,7 +5,7 @@ from typing import BinaryIO, Literal
 
 import polars as pl
 
-from api.importing.headers import LITERAL_MARK, reads_as_itself
+from api.importing.headers import LITERAL_MARK, reads_as_itself, tidy
 from solver_core.scenarios import Scenario, ScenarioSet
 
 # What a spreadsheet shows as typed: a word that is no date or truth value, or a short whole number.
@@ -22,7 +22,7 @@ def export_scenarios(scenario_set: ScenarioSet, format: Literal["csv", "parquet"
     A name that the importer or a spreadsheet would alter is written after an apostrophe.
     """
     headers = {
-        name: name if reads_as_itself(name) and _SAFE_TEXT.fullmatch(name) else LITERAL_MARK + name
+        name: name if reads_as_itself(name) and _is_plain(name) else LITERAL_MARK + name
         for name in scenario_set.series_names
     }
     frames = (
@@ -38,13 +38,17 @@ def export_scenarios(scenario_set: ScenarioSet, format: Literal["csv", "parquet"
         frame.collect().write_csv(target, include_header=index == 0, include_bom=marked)
 
 
+def _is_plain(name: str) -> bool:
+    return tidy(name) == name and bool(_SAFE_TEXT.fullmatch(name))
+
+
 def _is_ascii(scenario_set: ScenarioSet) -> bool:
     names = (*scenario_set.series_names, *(scenario.name for scenario in scenario_set.scenarios))
     return all(name.isascii() for name in names)
 
 
 def _rows(scenario: Scenario, probability: float, headers: dict[str, str]) -> pl.LazyFrame:
-    name = scenario.name if _SAFE_TEXT.fullmatch(scenario.name) else LITERAL_MARK + scenario.name
+    name = scenario.name if _is_plain(scenario.name) else LITERAL_MARK + scenario.name
     values = pl.LazyFrame({header: scenario.series[series] for series, header in headers.items()})
     return values.select(
         pl.lit(name).alias("scenario"),

@@ -7,6 +7,7 @@ from functools import partial
 from typing import get_args
 
 import numpy as np
+import polars as pl
 from pydantic import ValidationError
 
 from api.importing.fleet_columns import FieldColumn, field_columns, is_field_header
@@ -59,6 +60,8 @@ class _Fleet:
     def __init__(self, table: Table, columns: dict[str, FieldColumn], options: FleetOptions) -> None:
         self.table, self.columns, self.options = table, columns, options
         self.defaults = options.defaults.model_dump(exclude_none=True) if options.defaults else {}
+        # For each row, the fields whose number is `n/a`, `NaN` or the like.
+        self.placeholders: dict[int, list[str]] = {}
         if "name" not in columns:
             raise table.error("no column gives the resources' `name`. Say which does in `columns`.")
         if "type" not in columns and "type" not in self.defaults:
@@ -92,6 +95,8 @@ class _Fleet:
                     None if math.isnan(value) else float(f"{value * source.scale:.15g}") if rescaled else value
                     for value in values.tolist()
                 ]
+                for index in (table.text(source.column).is_not_null() & pl.Series(np.isnan(values))).arg_true():
+                    self.placeholders.setdefault(index, []).append(field)
             for row, cell in zip(rows, cells, strict=True):
                 if cell is not None:
                     row[field] = cell
@@ -144,6 +149,15 @@ class _Fleet:
         if "existing_mw" not in fields and "investment_cost" not in fields:
             message = "the resource has neither `existing_mw` nor `investment_cost`. Write 0 if it has no capacity."
             yield self.problem(message, index, "existing_mw")
+        model = _TYPES[str(fields["type"])]
+        for field in self.placeholders.get(index, ()):
+            if (
+                field not in fields
+                and field in model.model_fields
+                and isinstance(model.model_fields[field].default, float)
+            ):
+                message = "the cell says that the number is unknown. Fill it in, or leave it blank for the default."
+                yield self.problem(message, index, field)
         rated = fields.keys() & {"forced_outage_rate", "outage_curve"}
         if fields["type"] == "thermal" and "forced_outage_rate" in self.columns and not rated:
             message = "the cell is blank. Write 0 for a unit that never fails, or give a rate in `defaults`."
@@ -164,6 +178,8 @@ class _Fleet:
                 message += "" if field == "name" else " Fill it in, or give it in `defaults`."
             elif fault["type"] == "extra_forbidden":
                 message = f"a {fields['type']} resource has no `{field}`. Leave the cell blank."
+            elif fault["type"] == "string_pattern_mismatch":
+                message = f"{quoted(str(fault['input']))} has a control character in it."
             else:
                 value = fault["input"]
                 message = (

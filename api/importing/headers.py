@@ -1,6 +1,7 @@
 """What a column's header says: its name, its unit, and whether it is one of the columns with a fixed job."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from api.importing.options import Unit
@@ -25,14 +26,15 @@ _TIME_WORDS = re.compile(
     r"|at|of|and|day|year|delivery|oper(?:ating)?|opr|market|data|valid|number|index|unix|iso)+"
 )
 _BRACKETS = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
-_INVISIBLE = "\ufeff\u200b"
+_LOOK_ALIKES = str.maketrans("\xa0\u202f", "  ", "\ufeff\u200b")
 
 
 def tidy(cell: str) -> str:
-    """A cell without its stray spaces and line breaks."""
+    """A cell without stray spaces and line breaks, and with accents and spaces in their usual form."""
     if cell.startswith(LITERAL_MARK):
         return cell
-    return " ".join(filter(None, (line.strip().strip(_INVISIBLE) for line in re.split(r"[\r\n\t]", cell)))).strip()
+    cell = unicodedata.normalize("NFC", cell.translate(_LOOK_ALIKES))
+    return " ".join(filter(None, map(str.strip, re.split(r"[\r\n\t]", cell))))
 
 
 def name_in(cell: str) -> str:
@@ -41,7 +43,9 @@ def name_in(cell: str) -> str:
 
 def key(header: str) -> str:
     """A header's letters and digits, for matching in any case and spacing. A literal header matches nothing."""
-    return "" if header.startswith(LITERAL_MARK) else "".join(filter(str.isalnum, header.casefold()))
+    if header.startswith(LITERAL_MARK):
+        return ""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", header.replace("º", "")).casefold()))
 
 
 def split_brackets(header: str) -> tuple[str, str]:

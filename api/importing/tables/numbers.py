@@ -85,7 +85,7 @@ def _pattern(mark: DecimalMark) -> str:
 
 def _digits(text: pl.Series) -> pl.Series:
     """Cells less their decoration; null where they say that there is no value."""
-    if not text.str.contains(r"[^0-9.,-]|^-+$").any():
+    if not text.str.contains(r"[^0-9.,-]|-$").any():
         return text
     text = text.set(text.str.to_lowercase().is_in(BLANK_WORDS).fill_null(False), None)
     return (
@@ -93,6 +93,7 @@ def _digits(text: pl.Series) -> pl.Series:
             ["\u2212", "\u2013", "\u2019", "\xa0", "\u202f", "\u2009"], ["-", "-", "'", " ", " ", " "]
         )
         .str.replace(r"^\((.+)\)$", "-${1}")
+        .str.replace(r"^([0-9].*)-$", "-${1}")
         .str.replace(r"^([-+]?)[$€£'] *", "${1}")
         .str.replace(r" *[%$€£]$", "")
     )

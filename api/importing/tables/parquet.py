@@ -24,7 +24,6 @@ def read_parquet(file: UploadedFile, limits: ImportLimits) -> Table:
         limits.check_table(file.name, rows, len(schema))
         limits.check_unpacked(file.name, 8 * rows * len(schema))
         cells = scan.collect()
-        limits.check_unpacked(file.name, int(cells.estimated_size()))
     headers = [tidy(name) for name in cells.columns]
     cells.columns = [str(column) for column in range(cells.width)]
     return Table(Origin(file.name, "parquet"), headers, cells, np.arange(1, cells.height + 1))

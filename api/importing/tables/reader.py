@@ -41,7 +41,8 @@ def _below_header(origin: Origin, grid: pl.DataFrame, header_row: int | None, is
     head = [[tidy(cell or "") for cell in row] for row in grid.head(HEAD_ROWS).rows()]
     if header_row is None:
         if not any(map(any, head)):
-            raise file_error(origin.file, f"its first {HEAD_ROWS} rows are empty.")
+            long = grid.height > HEAD_ROWS
+            raise file_error(origin.file, "it begins with empty rows. Give `header_row`." if long else "it is empty.")
         header_row = _find_header(head, is_known) + 1
         if all(_NUMBER_OR_DATE.match(cell) for cell in head[header_row - 1] if cell):
             raise file_error(origin.file, "there is no header. Add a row of column names, or give `header_row`.", 1)
@@ -64,7 +65,7 @@ def _find_header(head: list[list[str]], is_known: HeaderTest) -> int:
         wide = sum(map(bool, row)) >= min(usual_width, 2)
         below = [later for _, later in filled[position + 1 : position + 3]]
         if wide and below and any(all(_NUMBER_OR_DATE.match(later[column]) for later in below) for column in known):
-            return index
+            return head.index(row)
         ranks.append((wide, len(known), len(names) if known else sum(map(bool, row)) >= usual_width, -index))
     return -max(ranks)[-1]
 

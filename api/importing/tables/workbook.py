@@ -1,8 +1,5 @@
 """An Excel sheet as a grid of text cells."""
 
-import io
-import zipfile
-
 import fastexcel
 import polars as pl
 
@@ -11,6 +8,7 @@ from api.importing.options import TableOptions
 from api.importing.problems import file_error, listed, printable, quoted
 from api.importing.tables.damage import refusing_damage
 from api.importing.tables.table import HEAD_ROWS, HeaderTest, Origin, matching
+from api.importing.tables.xlsx import checked_xlsx
 from api.importing.uploads import ImportLimits, UploadedFile
 
 
@@ -18,8 +16,8 @@ def read_workbook(
     file: UploadedFile, options: TableOptions, is_known: HeaderTest, limits: ImportLimits
 ) -> tuple[Origin, pl.DataFrame]:
     with refusing_damage(file, "an Excel workbook"):
-        _check_archive(file, limits)
-        workbook = fastexcel.read_excel(file.content)
+        limits.check_unpacked(file.name, len(file.content))
+        workbook = fastexcel.read_excel(checked_xlsx(file, limits) if file.format == "xlsx" else file.content)
         sheet = _choose_sheet(file, workbook, options.sheet, is_known)
         text = workbook.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
         limits.check_table(file.name, text.height - 1, text.width)
@@ -28,17 +26,6 @@ def read_workbook(
         columns = zip(text.to_polars(), numbers.to_polars(), strict=True)
         grid = pl.DataFrame({str(index): _with_all_digits(*pair) for index, pair in enumerate(columns)})
     return Origin(file.name, file.format, sheet=printable(sheet)), grid
-
-
-def _check_archive(file: UploadedFile, limits: ImportLimits) -> None:
-    if file.format == "xls":
-        limits.check_unpacked(file.name, len(file.content))
-        return
-    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-        parts = archive.infolist()
-    limits.check_unpacked(file.name, sum(part.file_size for part in parts))
-    if not any(part.filename in ("[Content_Types].xml", "mimetype") for part in parts):
-        raise file_error(file.name, "it is a zip archive, not a workbook. Unpack it first.")
 
 
 def _choose_sheet(file: UploadedFile, workbook: fastexcel.ExcelReader, wanted: str | None, is_known: HeaderTest) -> str:

@@ -45,17 +45,19 @@ def find_time_columns(table: Table, taken: Collection[int]) -> list[int]:
 
 def holds_dates(table: Table, column: int) -> bool:
     sample = table.text(column, _SAMPLE_ROWS)
-    is_serial = "date" in key(table.headers[column]) and sample.str.contains("^[0-9]{5}$").any()
-    is_packed = any(date_readings(text) for text in sample.filter(sample.str.contains("^[0-9]{8}$")))
-    return bool(is_serial or is_packed or sample.str.contains(NUMERIC_STAMP).any()) or _holds_written_dates(
-        table, column
-    )
+    is_serial = "date" in key(table.headers[column]) and _mostly(sample, "^[0-9]{5}$")
+    is_packed = _mostly(sample, "^[12][0-9]{3}[01][0-9][0-3][0-9]$")
+    return is_serial or is_packed or _mostly(sample, NUMERIC_STAMP) or _holds_written_dates(table, column)
 
 
 def holds_times_of_day(table: Table, column: int) -> bool:
     sample = table.text(column, _SAMPLE_ROWS)
     times = (time_of_day(text) for text in sample.str.extract(TIME_OF_DAY).drop_nulls())
-    return any(time and time.seconds % DAY for time in times) or bool(sample.str.contains(NUMERIC_STAMP).any())
+    return any(time and time.seconds % DAY for time in times) or _mostly(sample, NUMERIC_STAMP)
+
+
+def _mostly(sample: pl.Series, pattern: str) -> bool:
+    return bool(sample.str.contains(pattern).sum() > sample.len() / 2)
 
 
 def _holds_written_dates(table: Table, column: int) -> bool:
@@ -79,9 +81,9 @@ def _preference(table: Table, column: int) -> tuple[bool, ...]:
 
 
 def hour_label_in(header: str) -> HourLabel | None:
-    if re.search(r"end(?:ing)?(?![a-df-z]r)|^he$", key(header)) and is_time_header(header):
+    if re.search("end(?!ar)|^(?:hour)?he$", key(header)):
         return "ending"
-    return "beginning" if re.search("begin|start|^hb$", key(header)) else None
+    return "beginning" if re.search("begin|start|^(?:hour)?hb$", key(header)) else None
 
 
 def is_utc(header: str) -> bool:

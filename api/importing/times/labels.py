@@ -18,12 +18,13 @@ from api.importing.problems import EXAMPLES, quoted, refuse_any
 from api.importing.tables.table import Table
 from api.importing.times.columns import NUMERIC_STAMP
 from api.importing.times.spellings import EXCEL_EPOCH_DAY, TIME_OF_DAY, TimeOfDay, date_readings, hour_cell, time_of_day
-from api.importing.times.zones import DAY, wall_time
-from solver_core.arrays import Ints
+from api.importing.times.zones import DAY
+from solver_core.arrays import Bools, Ints
 
 Rows = slice | Ints
 
 _TIMESTAMP = "a date and time, such as 2021-01-31 13:00"
+_RANGE = r"^([0-9]{1,2}:[0-9]{2}) ?[-\u2013] ?([0-9]{1,2}:[0-9]{2})$"
 _COMPACT = r"^([0-9]{4})(0[1-9]|1[0-2])([0-3][0-9])[T:_ ]?([0-2][0-9])([0-5][0-9])?(?:00)?(Z?)$"
 
 
@@ -33,7 +34,7 @@ class Labels:
 
     days: Ints
     seconds: Ints
-    repeated: NDArray[np.bool_]
+    repeated: Bools
     offsets: Ints | None = None
     standard_offsets: Ints | None = None
     date_order: DateOrder | None = None
@@ -49,6 +50,8 @@ class Labels:
 
 def read_labels(table: Table, columns: Sequence[int], given: DateOrder | None, customary: DateOrder | None) -> Labels:
     first = columns[0]
+    if len(columns) == 1 and (typed := _typed_labels(table.column(first))) is not None:
+        return typed
     if len(columns) >= 4:
         parts = [table.text(column).str.replace(r"\.0+$", "") for column in columns[:3]]
         dates, clock = parts[0] + "-" + parts[1] + "-" + parts[2], columns[3:]
@@ -59,7 +62,7 @@ def read_labels(table: Table, columns: Sequence[int], given: DateOrder | None, c
         dates = stamps.str.strip_suffix(times)
     days, order = _days(table, first, dates, given, customary)
     if clock:
-        times = table.text(clock[0])
+        times = _without_range_ends(table.text(clock[0]))
         read: Callable[[str], TimeOfDay | None] = partial(hour_cell, packed=_is_packed(times))
     else:
         # Excel leaves the time off a midnight.
@@ -80,7 +83,25 @@ def whole_numbers(table: Table, column: int, meaning: str, most: int) -> Ints:
     return values.astype(np.int64)
 
 
-def _refuse(table: Table, column: int, bad: NDArray[np.bool_], meaning: str) -> None:
+def _typed_labels(stamps: pl.Series) -> Labels | None:
+    """Parquet's own timestamps need no parsing, unless some are missing, inexact or out of range."""
+    if not isinstance(stamps.dtype, pl.Datetime) or stamps.null_count():
+        return None
+    milliseconds = stamps.dt.epoch("ms").to_numpy()
+    if (milliseconds % 1000).any() or not -3e13 < milliseconds.min() <= milliseconds.max() < 2.5e14:
+        return None
+    wall = stamps.dt.replace_time_zone(None).dt.epoch("s").to_numpy()
+    offsets = wall - milliseconds // 1000 if stamps.dtype.time_zone else None
+    return Labels(wall // DAY, wall % DAY, np.zeros(wall.size, dtype=bool), offsets, offsets)
+
+
+def _without_range_ends(times: pl.Series) -> pl.Series:
+    """`01:00-02:00` is a range rather than a time with an offset if its end varies as no offset does."""
+    ends = times.str.extract(_RANGE, 2)
+    return times.str.replace(_RANGE, "${1}") if ends.n_unique() > 2 else times
+
+
+def _refuse(table: Table, column: int, bad: Bools, meaning: str) -> None:
     if not bad.any():
         return
     text = table.text(column)
@@ -109,12 +130,12 @@ def _written_out(table: Table, column: int) -> pl.Series:
     if not sample.str.contains(f"{NUMERIC_STAMP}|^[0-9]{{5}}$").any():
         return text
     numbers = text.str.replace(",", ".").cast(pl.Float64, strict=False)
+    # 2015010100 is a date and an hour, or Unix time; only the latter keeps falling on whole five minutes.
+    like_unix = sample.len() > 1 and sample.str.len_bytes().max() == 10 and (numbers.head(50) % 300 == 0).all()
     if sample.str.contains(r"^[0-9]{5}(?:[.,]|$)").any():
         table.notes.append("The times are Excel's serial numbers, counted from 1900.")
         seconds, zone = ((numbers + EXCEL_EPOCH_DAY) * DAY / 60).round() * 60, ""
-    elif sample.str.contains(_COMPACT).all() and not (
-        sample.len() > 2 and (numbers.head(50) % 300 == 0).fill_null(False).all() and sample.str.len_bytes().max() == 10
-    ):
+    elif sample.str.contains(_COMPACT).sum() > sample.len() / 2 and not (like_unix and numbers[0] is not None):
         return text.str.replace(_COMPACT, "${1}-${2}-${3} ${4}:${5}${6}").str.replace(r":(Z?)$", ":00${1}")
     else:
         table.notes.append("The times are Unix time.")
@@ -129,36 +150,47 @@ def _days(
 ) -> tuple[Ints, DateOrder | None]:
     texts, places = _distinct(dates)
     readings = [date_readings(text) for text in texts]
-    open_readings = [reading for reading in readings if reading and None not in reading]
-    order = given if open_readings else None
-    if open_readings and given is None:
-        day_first, month_first = (
-            [reading.get(order) for reading in open_readings] for order in ("day_first", "month_first")
+    unsettled = {place: reading for place, reading in enumerate(readings) if reading and None not in reading}
+    order = (given or _evident_order(unsettled, texts) or customary) if unsettled else None
+    if unsettled and order is None:
+        place = next(place for place, days in unsettled.items() if days.get("day_first") != days.get("month_first"))
+        raise table.error(
+            f"{quoted(texts[place].strip())} may have its day or its month first, and the other dates do not settle "
+            'which. Set `date_order` to "day_first" or "month_first".',
+            int(np.argmax(places == place)),
+            column,
         )
-        doubtful = next(index for index, reading in enumerate(readings) if reading is open_readings[0])
-        if day_first.count(None) != month_first.count(None):
-            order = "day_first" if day_first.count(None) < month_first.count(None) else "month_first"
-        elif texts[doubtful].count(".") >= 2:
-            order = "day_first"  # Nobody writes month.day.year.
-        elif customary or day_first == month_first or None in day_first:
-            order = customary or "month_first"
-        else:
-            doubtful = next(
-                index
-                for index, reading in enumerate(readings)
-                if reading.get("day_first") != reading.get("month_first")
-            )
-            either, other = (wall_time(readings[doubtful][order] * DAY) for order in ("day_first", "month_first"))
-            raise table.error(
-                f"{quoted(texts[doubtful].strip())} may be {either:%d %B %Y} or {other:%d %B %Y}, and no date in the "
-                'file settles which. Set `date_order` to "day_first" or "month_first".',
-                int(np.argmax(places == doubtful)),
-                column,
-            )
     days = [reading.get(None, reading.get(order)) for reading in readings]
     meaning = f"a date with `date_order` {order}" if order else _TIMESTAMP
     _refuse(table, column, np.array([day is None for day in days])[places], meaning)
-    return np.array(days, dtype=np.int64)[places], order
+    distinct = np.array(days, dtype=np.int64)
+    if 0 < len(unsettled) < len(texts) and _half_converted(distinct, list(unsettled)):
+        raise table.error(
+            "the dates up to the 12th of a month are Excel's own and the later ones are text, so Excel has probably "
+            "swapped day and month in the former. Import the original text file instead.",
+            int(np.argmax(places == next(iter(unsettled)))),
+            column,
+        )
+    return distinct[places], order
+
+
+def _evident_order(readings: dict[int, dict[DateOrder | None, int]], texts: list[str]) -> DateOrder | None:
+    """The order under which more of the texts are dates, or either if it makes no difference."""
+    day_first = [reading.get("day_first") for reading in readings.values()]
+    month_first = [reading.get("month_first") for reading in readings.values()]
+    if day_first.count(None) != month_first.count(None):
+        return "day_first" if day_first.count(None) < month_first.count(None) else "month_first"
+    if texts[next(iter(readings))].count(".") >= 2:
+        return "day_first"  # Nobody writes month.day.year.
+    return "month_first" if day_first == month_first else None
+
+
+def _half_converted(days: Ints, written: list[int]) -> bool:
+    """Over a whole year such a swap leaves no gap and no duplicate, only dates out of order."""
+    dates = days.astype("datetime64[D]")
+    is_late = dates - dates.astype("datetime64[M]") >= np.timedelta64(12, "D")
+    steps = np.diff(days)
+    return np.flatnonzero(is_late).tolist() == written and bool((steps < 0).any() and (steps > 0).any())
 
 
 def _is_packed(hours: pl.Series) -> bool:

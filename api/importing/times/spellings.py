@@ -10,8 +10,8 @@ from api.importing.times.zones import EPOCH, HOUR, offsets_named
 FIRST_YEAR, LAST_YEAR = 1000, 9997
 EXCEL_EPOCH_DAY = (date(1899, 12, 30) - EPOCH.date()).days
 
-# Finds the time of day that ends a timestamp. Both Polars and `re` use it.
-TIME_OF_DAY = r"(?i)(?:^|[\sT,_])([0-9]{1,2}(?::[0-9]{2}|\s*[ap]\.?\s?m\b).*|[0-9]{1,2}\.[0-9]{2}(?:\.[0-9]{2})?)$"
+# Finds the time of day that ends a timestamp.
+TIME_OF_DAY = r"(?i)(?:^|[\sT,_])([0-9]{1,2}(?::[0-9]{2}|\s*[ap]\.?\s?m\b).*)$"
 
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
@@ -92,12 +92,10 @@ def hour_cell(text: str, packed: bool) -> TimeOfDay | None:
         # Excel's times are dates at its epoch, and 24:00 is the day after.
         time = time_of_day(found[2])
         return time and TimeOfDay(time.seconds + 24 * HOUR * (found[1] in ("1900-01-01", "1904-01-02")))
-    if found := re.fullmatch(r"([0-9]{1,2}:[0-9]{2}) - [0-9]{1,2}:[0-9]{2}", text):
-        return time_of_day(found[1])
     text = re.sub(r"^([0-9]+)[.,]0+$", r"\1", text)
     if packed and re.fullmatch("[0-9]{1,4}", text):
         return time_of_day(f"{text.zfill(4)[:2]}:{text.zfill(4)[2:]}")
-    # 0.25 may be a quarter of an hour or of a day, and 01:00-02:00 a range or an offset.
+    # 0.25 may be a quarter of an hour or of a day.
     return None if re.fullmatch(r"[0-9]+[.,][0-9]+", text) else time_of_day(text)
 
 

@@ -152,8 +152,8 @@ class DatedTimes:
             customary = customary or (zone_named(layout.customary_zone) if layout.customary_zone else None)
             return own or customary or shared, None
         if shared is not None:
-            table.notes.append("The file states its own clock, so `time_zone` does not move its timestamps.")
-        home = own or (zone_named(layout.home_zone) if layout.home_zone else None) or self._zone_in_cells()
+            table.notes.append("The file states its own clock, so `time_zone` was not used. See `scenario_time_zone`.")
+        home = (zone_named(layout.home_zone) if layout.home_zone else None) or self._zone_in_cells()
         if self.labels.offsets is not None:
             return None, home or stated
         return stated, home or (None if layout.stated_zone else self._local_offset_beside())

@@ -1,0 +1,198 @@
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from tests.api.importing.files import counting, hours, load, only, refusal, table, values, workbook
+
+CHICAGO = {"time_zone": "America/Chicago"}
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "start"),
+    [
+        ("timestamp", "2021-01-13T13:00:00Z", "2021-01-13T14:00:00.000Z", "2021-01-13T13:00:00+00:00"),
+        ("timestamp", "2021-01-13 13:00+0530", "2021-01-13 14:00+05:30", "2021-01-13T13:00:00+05:30"),
+        ("timestamp", "1/13/2021 12:00:00 PM", "1/13/2021 1:00:00 PM", "2021-01-13T12:00:00"),
+        ("timestamp", "1/13/21 12 a.m. CST", "1/13/21 1 a.m. CST", "2021-01-13T00:00:00-06:00"),
+        ("timestamp", "7/13/2021 12 a.m. CDT", "7/13/2021 1 a.m. CDT", "2021-07-12T23:00:00-06:00"),
+        ("timestamp", "13/01/2021", "13/01/2021 1:00", "2021-01-13T00:00:00"),
+        ("timestamp", "02.01.2021 13:00", "02.01.2021 14:00", "2021-01-02T13:00:00"),
+        ("timestamp", "2021/1/2 13:00", "2021/1/2 14:00", "2021-01-02T13:00:00"),
+        ("timestamp", "02-Jan-21 13:00", "2 January 2021 14:00", "2021-01-02T13:00:00"),
+        ("timestamp", '"Sat, Jan 2nd, 2021 1 PM"', '"Jan 2, 2021, 2 PM"', "2021-01-02T13:00:00"),
+        ("timestamp", "2021010213", "2021010214", "2021-01-02T13:00:00"),
+        ("timestamp", "20210102T130000Z", "20210102T140000Z", "2021-01-02T13:00:00+00:00"),
+        ("time", "20210102:1310", "20210102:1410", "2021-01-02T13:10:00"),
+        ("time", "1609592400", "1609596000", "2021-01-02T13:00:00+00:00"),
+        ("time", "44198.541667", "44198.583333", "2021-01-02T13:00:00"),
+        ("timestamp", "2021-01-02 12:59:59.997", "2021-01-02 14:00:00.003", "2021-01-02T13:00:00"),
+        ("timestamp", "2021-01-02 23:00", "2021-01-02 24:00", "2021-01-02T22:00:00"),
+        ("Hour Ending", "2021-01-02 23:00", "2021-01-03 00:00", "2021-01-02T22:00:00"),
+        ("time (UTC)", "2021-01-02 13:00", "2021-01-02 14:00", "2021-01-02T13:00:00+00:00"),
+        ("time (UTC-6)", "2021-01-02 13:00", "2021-01-02 14:00", "2021-01-02T13:00:00-06:00"),
+        ("datetime_ept", "2021-07-02 13:00", "2021-07-02 14:00", "2021-07-02T12:00:00-05:00"),
+        ("time,Time Zone", "2021-07-02 13:00,EDT", "2021-07-02 14:00,EDT", "2021-07-02T12:00:00-05:00"),
+        ("date,hour", "2021-01-02,0", "2021-01-02,1", "2021-01-02T00:00:00"),
+        ("date,hour", "2021-01-02,24", "2021-01-03,1", "2021-01-02T23:00:00"),
+        ("Date,HE", "20210102,1", "20210102,2", "2021-01-02T00:00:00"),
+        ("date,time", "2021-01-02,2400", "2021-01-03,100", "2021-01-02T23:00:00"),
+        ("Year,Month,Day,Hour", "2021,1,2,13", "2021,1,2,14", "2021-01-02T13:00:00"),
+        (
+            "local_time,utc_time",
+            "2021-01-02 13:00,2021-01-02 19:00",
+            "2021-01-02 14:00,2021-01-02 20:00",
+            "2021-01-02T13:00:00-06:00",
+        ),
+    ],
+)
+def test_spellings_of_time(header, first, second, start):
+    scenario = only(f"{header},load_mw\n{first},1\n{second},2\n")
+    assert scenario.start.isoformat() == start
+    assert {name: list(series) for name, series in scenario.series.items()} == {"load_mw": [1, 2]}
+
+
+def test_hours_written_as_ranges():
+    ranges = [f"{hour:02}:00-{hour + 1:02}:00" for hour in range(24)]
+    scenario = only(table("date,hour,load_mw", ["2021-01-02"] * 24, ranges, range(24)))
+    assert (scenario.start, scenario.hours) == (datetime(2021, 1, 2), 24)
+
+
+def test_an_ambiguous_date_needs_the_option():
+    content = "timestamp,load_mw\n01/02/2021 00:00,1\n01/02/2021 01:00,2\n"
+    problem = refusal(content)
+    assert problem.location == ("files", "data.csv", 2, "timestamp")
+    assert "`date_order`" in problem.message
+    assert only(content, date_order="day_first").start == datetime(2021, 2, 1)
+    assert only(content, date_order="month_first").start == datetime(2021, 1, 2)
+
+
+def test_dates_that_excel_half_converted_are_refused():
+    days = hours("2021-01-01", 365, minutes=24 * 60)
+    cells = [datetime(2021, day.day, day.month) if day.day <= 12 else f"{day:%d/%m/%Y}" for day in days]
+    content = workbook(Data=[["date", "hour", "load_mw"], *([cell, hour, 1] for cell in cells for hour in range(24))])
+    assert "swapped day and month" in refusal(content).message
+
+
+@pytest.mark.parametrize(
+    "cell", ["", "soon", "2021-02-30 02:00", "2021-01-13 26:00", "2021-01-13 02:00 XYZ", "0001-01-01"]
+)
+def test_an_unreadable_time_is_named(cell):
+    problem = refusal(f"timestamp,load_mw\n2021-01-13 00:00,1\n2021-01-13 01:00,2\n{cell},3\n")
+    assert problem.location == ("files", "data.csv", 4, "timestamp")
+
+
+def test_offsets_are_on_every_row_or_on_none():
+    problem = refusal("timestamp,load_mw\n2021-01-13 00:00Z,1\n2021-01-13 01:00,2\n")
+    assert problem.location == ("files", "data.csv", 3, "timestamp")
+
+
+def day_of(date, labels, header="date,hour ending,load_mw"):
+    return table(header, [date] * len(labels), labels, range(len(labels)))
+
+
+SPRING, AUTUMN = "2021-03-14", "2021-11-07"
+
+
+@pytest.mark.parametrize(
+    ("date", "header", "labels"),
+    [
+        (SPRING, "hour", [0, 1, *range(3, 24)]),
+        (SPRING, "hour ending", [1, 2, *range(4, 25)]),
+        (SPRING, "hour ending", [1, *range(3, 25)]),
+        (SPRING, "hour ending", [*range(1, 24)]),
+        (AUTUMN, "hour", [0, 1, 1, *range(2, 24)]),
+        (AUTUMN, "hour ending", [1, 2, 2, *range(3, 25)]),
+        (AUTUMN, "hour ending", [1, 1, *range(2, 25)]),
+        (AUTUMN, "hour ending", [1, 2, "02:00 DST", *range(3, 25)]),
+        (AUTUMN, "hour ending", [1, 2, "02X", *range(3, 25)]),
+        (AUTUMN, "hour ending", [*range(1, 26)]),
+        (AUTUMN, "hour ending", [1, 2, 25, *range(3, 25)]),
+    ],
+)
+def test_every_way_to_label_a_day_on_which_the_clocks_change(date, header, labels):
+    scenario = only(day_of(date, labels, f"date,{header},load_mw"), **CHICAGO)
+    assert scenario.start == datetime.fromisoformat(date).replace(tzinfo=ZoneInfo("America/Chicago")).astimezone(UTC)
+    assert list(scenario.series["load_mw"]) == list(range(23 if date == SPRING else 25))
+
+
+def test_hour_25_may_be_the_repeated_hour():
+    assert values(day_of(AUTUMN, range(1, 26)), hour_25="repeated", **CHICAGO) == [0, 1, 24, *range(2, 24)]
+
+
+def test_the_repeated_hour_in_rows_out_of_order():
+    header, *rows = day_of(AUTUMN, [1, 2, 2, 3, 4]).splitlines()
+    assert values("\n".join([header, *rows[::-1]]), **CHICAGO) == [0, 1, 2, 3, 4]
+    shuffled = "\n".join([header, *(rows[index] for index in (2, 4, 0, 1, 3))])
+    assert "either could be the first" in refusal(shuffled, **CHICAGO).message
+    assert values(shuffled.replace(",2,2", ",2*,2"), **CHICAGO) == [0, 1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(
+    ("date", "labels", "options", "row"),
+    [
+        (SPRING, [1, 2, *range(4, 25)], {}, 4),
+        (SPRING, range(1, 25), CHICAGO, 4),
+        (AUTUMN, [1, 2, 2, *range(3, 25)], {}, 4),
+        (AUTUMN, range(1, 25), CHICAGO, 4),
+        (AUTUMN, range(1, 26), {}, 26),
+        ("2021-06-01", range(1, 26), CHICAGO, 26),
+    ],
+)
+def test_a_clock_that_does_not_fit_the_zone_points_to_the_option(date, labels, options, row):
+    problem = refusal(day_of(date, labels), **options)
+    assert problem.location == ("files", "data.csv", row, "hour ending")
+    assert "`time_zone`" in problem.message
+
+
+@pytest.mark.parametrize("zone", ["America/Chicago", "Europe/Dublin", "Australia/Sydney", "America/Santiago"])
+@pytest.mark.parametrize(("minutes", "label"), [(60, "beginning"), (60, "ending"), (30, "ending")])
+def test_a_whole_year_on_the_wall_clock(zone, minutes, label):
+    first = datetime(2021, 1, 1, tzinfo=ZoneInfo(zone)).astimezone(UTC)
+    parts = 60 // minutes
+    instants = hours(first.isoformat(), 8760 * parts + 1, minutes)
+    stamps = [
+        f"{time.astimezone(ZoneInfo(zone)):%F %R}" for time in (instants[1:] if label == "ending" else instants[:-1])
+    ]
+    content = table("timestamp,load_mw", stamps, [step // parts for step in range(8760 * parts)])
+    scenario = only(content, time_zone=zone, hour_label=label)
+    assert (scenario.name, scenario.start) == ("2021", first)
+    assert list(scenario.series["load_mw"]) == list(range(8760))
+
+
+def test_parts_of_an_hour_are_averaged_and_energy_is_summed():
+    stamps = hours("2021-01-13 00:15", 8, minutes=15)
+    content = table("interval end,load_mw,wind (kWh)", stamps, [1, 2, 3, 6, 5, 5, 5, 5], [250] * 8)
+    imported = load(content)
+    (scenario,) = imported.scenario_set.scenarios
+    assert scenario.start == datetime(2021, 1, 13)
+    assert (list(scenario.series["load_mw"]), list(scenario.series["wind"])) == ([3, 5], [1, 1])
+    assert imported.report.files[0].step_minutes == 15
+
+
+def test_an_incomplete_hour_is_not_averaged():
+    stamps = hours("2021-01-13", 12, minutes=15)
+    del stamps[5]
+    problem = refusal(table("timestamp,load_mw", stamps, range(11)))
+    assert problem.location == ("files", "data.csv", 6, "load_mw")
+
+
+def test_a_row_off_the_step_is_named():
+    problem = refusal(counting("2021-01-13", 6) + "2021-01-13T02:20:00,9\n")
+    assert problem.location == ("files", "data.csv", 8, "timestamp")
+
+
+def test_a_duplicate_names_both_rows():
+    problem = refusal(counting("2021-01-13", 3) + "2021-01-13T01:00:00,1\n")
+    assert problem.location == ("files", "data.csv", 5, "timestamp")
+    assert "row 3" in problem.message
+
+
+def test_days_are_not_taken_for_hours():
+    assert "gap of 23 hours" in refusal("date,load_mw\n2021-01-13,1\n2021-01-14,2\n").message
+    assert "`time_columns`" in refusal("year,month,day,load_mw\n2021,1,13,1\n2021,1,14,2\n").message
+
+
+@pytest.mark.parametrize("zone", ["Central", "../../etc/passwd", "+25:00", "localtime"])
+def test_an_unknown_zone_is_refused(zone):
+    assert "is no zone" in refusal(counting("2021-01-13", 2), time_zone=zone).message
