@@ -2,6 +2,7 @@
 
 import ipaddress
 import logging
+import os
 import signal
 import socket
 import subprocess
@@ -128,6 +129,8 @@ def _serve_on(listener: socket.socket, settings: Settings, *, worker: bool) -> N
     # Uvicorn raises the signal again once it has stopped; exiting this way lets the worker be stopped too.
     for ending in (signal.SIGTERM, signal.SIGINT):
         signal.signal(ending, lambda *_: sys.exit(0))
+    # The API's helper processes must not import a user's own files from the working directory.
+    os.environ["PYTHONSAFEPATH"] = "1"
     with ExitStack() as stack:
         if worker:
             stack.enter_context(_supervised_worker(settings))

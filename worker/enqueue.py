@@ -1,6 +1,7 @@
 """Telling workers to look at a job. A message holds only an id, and losing one loses nothing."""
 
 import logging
+import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -24,6 +25,9 @@ class JobQueue:
     """Safe to share between threads. No call waits long for the broker, or raises when it is down."""
 
     def __init__(self, settings: Settings) -> None:
+        # Celery puts its own variables above any configuration, and they would belong to some other application.
+        for name in [name for name in os.environ if name.startswith("CELERY_")]:
+            os.environ.pop(name, None)
         self.celery = Celery("firmcap", set_as_current=False, fixups=[])
         self.celery.conf.update(
             task_default_queue=QUEUE,

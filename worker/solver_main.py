@@ -12,9 +12,8 @@ import time
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from solver_core.study.runner import warm_up
-
 from solver_core.errors import Cancelled
+from solver_core.study.runner import warm_up
 from store.database import Database
 from store.errors import NotFound
 from store.logs import configure_logging, log_context
@@ -42,7 +41,7 @@ class _Solver:
     def serve(self) -> None:
         threading.Thread(target=self._listen, daemon=True).start()
         warm_up()
-        logger.info("Solver ready")
+        logger.info("Solver ready", extra={"pid": os.getpid()})
         self._pipe.send(Ready())
         while True:
             try:

@@ -1,0 +1,120 @@
+"""A job that got its 202 ends once, with one right result, on real PostgreSQL, Redis and Celery workers."""
+
+import signal
+import time
+
+import psutil
+import pytest
+
+from benchmarks.deployment import finished_job
+from benchmarks.servers import wait_for
+from tests.worker.rig import QUICK, SLOW, has_ended, warm_solver
+from worker.enqueue import QUEUE, JobQueue
+
+
+def test_a_message_delivered_twice(rig):
+    worker = rig.worker()
+    job_id, solver = rig.pause_mid_solve(worker)
+    assert JobQueue(rig.settings).enqueue(job_id)
+    solver.resume()
+    worker.wait_for_log("Message ignored", job_id=job_id)
+    rig.assert_one_right_result(job_id, SLOW, attempts=1)
+    assert worker.logged("Job succeeded", job_id=job_id)[0]["request_id"]
+
+
+def test_redis_down_at_submit(rig):
+    rig.worker()
+    rig.redis.stop()
+    try:
+        job_id = rig.submit(QUICK)
+        assert rig.job(job_id)["status"] == "queued"
+    finally:
+        rig.redis.start()
+    rig.assert_one_right_result(job_id, QUICK, attempts=1)
+
+
+def test_redis_restarted_empty(rig):
+    running, solver = rig.pause_mid_solve(rig.worker())
+    waiting = [rig.submit(QUICK) for _ in range(3)]
+    wait_for(lambda: rig.redis.client.llen(QUEUE) >= 3, "their messages")
+    rig.redis.stop()
+    rig.redis.start()
+    solver.resume()
+    rig.assert_one_right_result(running, SLOW, attempts=1)
+    for job_id in waiting:
+        rig.assert_one_right_result(job_id, QUICK, attempts=1)
+
+
+def test_postgresql_restarted(rig):
+    worker = rig.worker()
+    running, solver = rig.pause_mid_solve(worker)
+    waiting = rig.submit(QUICK)
+    rig.postgresql.stop()
+    try:
+        solver.resume()
+        # Longer than the lease, with the result in hand.
+        wait_for(lambda: len(worker.logged("Solving on", job_id=running)) > 7, "missed renewals")
+        worker.wait_for_log("Waiting for the database", job_id=running)
+        assert rig.client.get("/readyz").status_code == 503
+    finally:
+        rig.postgresql.start()
+    rig.assert_one_right_result(running, SLOW, attempts=1)
+    rig.assert_one_right_result(waiting, QUICK, attempts=1)
+
+
+def test_a_solve_killed_for_memory_is_tried_again(rig):
+    job_id, solver = rig.pause_mid_solve(rig.worker())
+    # The signal that the kernel sends when memory runs out.
+    solver.kill()
+    rig.assert_one_right_result(job_id, SLOW, attempts=2)
+
+
+def test_a_poisonous_job_fails_with_the_reason_and_spares_the_next(rig):
+    worker = rig.worker()
+    job_id, solver = rig.pause_mid_solve(worker)
+    solver.kill()
+    worker.wait_for_log("Task claimed", job_id=job_id, attempt=2)
+    warm_solver(worker).kill()
+    job = finished_job(rig.client, job_id)
+    assert (job["status"], job["error"]["code"], job["attempts"]) == ("failed", "attempts_exhausted", 2)
+    assert "memory" in job["error"]["message"]
+    rig.assert_one_right_result(rig.submit(QUICK), QUICK, attempts=1)
+
+
+def test_a_job_that_outlasts_the_visibility_timeout(rig):
+    job_id, solver = rig.pause_mid_solve(rig.worker())
+    time.sleep(rig.settings.visibility_timeout_seconds)
+    # A worker that starts puts overdue messages back in the queue.
+    rig.start("worker").wait_for_log("Message ignored", job_id=job_id)
+    solver.resume()
+    rig.assert_one_right_result(job_id, SLOW, attempts=1)
+
+
+def test_a_late_result_from_a_lost_lease_is_discarded(rig):
+    worker = rig.worker()
+    job_id, solver = rig.pause_mid_solve(worker)
+    frozen = psutil.Process(worker.process.pid)
+    rig.freeze_between_transactions(frozen)
+    try:
+        rig.start("worker")
+        rig.assert_one_right_result(job_id, SLOW, attempts=2)
+        before = rig.job(job_id)
+        solver.resume()
+        worker.wait_for_log("Attempt discarded", job_id=job_id)
+    finally:
+        frozen.resume()
+    assert rig.job(job_id) == before
+    rig.assert_one_right_result(job_id, SLOW, attempts=2)
+
+
+@pytest.mark.parametrize(
+    ("ending", "status", "attempts"), [(signal.SIGKILL, -signal.SIGKILL, 2), (signal.SIGTERM, 0, 1)]
+)
+def test_a_worker_ended_mid_solve(rig, ending, status, attempts):
+    worker = rig.worker()
+    job_id, solver = rig.pause_mid_solve(worker)
+    assert worker.stop(ending) == status
+    wait_for(lambda: has_ended(solver), "the solver to end with its worker")
+    assert rig.job(job_id)["status"] == ("queued" if ending == signal.SIGTERM else "running")
+    rig.start("worker")
+    rig.assert_one_right_result(job_id, SLOW, attempts)
