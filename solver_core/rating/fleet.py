@@ -9,7 +9,7 @@ from solver_core.rating.frozen import Block, FrozenFleet
 from solver_core.rating.metrics import BlockLosses, LossTally, count_losses
 from solver_core.rating.perturbations import Perturbations, class_members
 from solver_core.rating.store_lp import least_unserved
-from solver_core.rating.types import FleetRating
+from solver_core.rating.types import FleetRating, PeriodRating
 from solver_core.runtime import Runtime
 from solver_core.spec import Study
 from solver_core.system import System
@@ -62,10 +62,13 @@ def _rate(fleet: FrozenFleet, study: Study, runtime: Runtime) -> FleetRating:
         tally.add(block, losses)
         perturbations.estimate.add(block, changes)
     reliability = tally.reliability()
-    year, *seasons = (
-        perturbations.rating(period, eue_mwh, reliability.lolh_hours)
-        for period, eue_mwh in enumerate(tally.eue_by_period_mwh)
-    )
+
+    def rate_period(period: int) -> PeriodRating:
+        eue_mwh, loss_draws = tally.eue_mwh(period), tally.loss_draws_seen[period] if fleet.outages else None
+        up, down = perturbations.directions(period, eue_mwh, reliability.lolh_hours)
+        return PeriodRating(eue_mwh=eue_mwh, up=up, down=down, loss_draws_seen=loss_draws)
+
+    year, *seasons = map(rate_period, range(period_count))
     return FleetRating(
         reliability=reliability,
         year=year,

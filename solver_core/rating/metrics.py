@@ -20,6 +20,7 @@ _HOURS, _DAYS, _EVENTS, _ENERGY = range(4)
 @dataclass(frozen=True)
 class BlockLosses:
     moments: Floats
+    loss_draws_by_period: Ints
     month_hour_mwh: Floats
     longest_hours: int
     deepest_mw: float
@@ -31,7 +32,8 @@ def count_losses(fleet: FrozenFleet, block: Block, places: Ints, shed_mw: Floats
     year, is_loss = block.year, shed_mw > fleet.loss_threshold_mw
     shed_mw = shed_mw[is_loss]
     if not shed_mw.size:
-        return BlockLosses(np.zeros((3, _ENERGY + len(periods))), np.zeros((12, 24)), 0, 0.0, [])
+        no_draws = np.zeros(len(periods), dtype=np.int64)
+        return BlockLosses(np.zeros((3, _ENERGY + len(periods))), no_draws, np.zeros((12, 24)), 0, 0.0, [])
     draw, hour = np.divmod(places[is_loss], year.hours)
     day, hour_of_day = clock.day_and_hour(year, hour)
     opens_day, opens_event = np.ones((2, hour.size), dtype=np.bool_)
@@ -60,7 +62,10 @@ def count_losses(fleet: FrozenFleet, block: Block, places: Ints, shed_mw: Floats
         )
         for event in np.argsort(-energy, kind="stable")[:_WORST_EVENTS]
     ]
-    return BlockLosses(moments(by_draw), month_hour_mwh.reshape(12, 24), int(duration.max()), depth.max(), worst)
+    loss_draws = np.count_nonzero(by_draw[:, _ENERGY:], axis=0)
+    return BlockLosses(
+        moments(by_draw), loss_draws, month_hour_mwh.reshape(12, 24), int(duration.max()), depth.max(), worst
+    )
 
 
 class LossTally:
@@ -74,10 +79,12 @@ class LossTally:
         self._longest_hours, self._deepest_mw = 0, 0.0
         self._worst: list[tuple[LossEvent, Year]] = []
         self.loss_hours_seen = 0
+        self.loss_draws_seen = np.zeros(periods, dtype=np.int64)
 
     def add(self, block: Block, losses: BlockLosses) -> None:
         self._estimate.add(block, losses.moments)
         self.loss_hours_seen += int(losses.moments[0, _HOURS])
+        self.loss_draws_seen += losses.loss_draws_by_period
         self._unserved_mwh[block.year] += losses.moments[0, _ENERGY]
         self._month_hour_mwh += block.year.probability / self._fleet.draws * losses.month_hour_mwh
         self._longest_hours = max(self._longest_hours, losses.longest_hours)
@@ -85,9 +92,8 @@ class LossTally:
         self._worst += [(event, block.year) for event in losses.worst_events]
         self._worst = sorted(self._worst, key=lambda pair: -pair[0].unserved_mwh)[:_WORST_EVENTS]
 
-    @property
-    def eue_by_period_mwh(self) -> Floats:
-        return np.asarray(self._estimate.mean[_ENERGY:])
+    def eue_mwh(self, period: int) -> float:
+        return float(self._estimate.mean[_ENERGY + period])
 
     def reliability(self) -> Reliability:
         fleet, mean = self._fleet, self._estimate.mean

@@ -8,7 +8,7 @@ from solver_core.rating.dispatch import DOWN, UP, Steps
 from solver_core.rating.estimate import Estimate, moments
 from solver_core.rating.frozen import Block, FrozenFleet
 from solver_core.rating.store_lp import StoreLp, least_unserved
-from solver_core.rating.types import Direction, EueChange, PeriodRating
+from solver_core.rating.types import Direction, EueChange
 from solver_core.runtime import Runtime
 from solver_core.system import CONSTANT_SHAPE, System
 
@@ -53,7 +53,11 @@ class Perturbations:
         self._possible = np.stack([fleet.capacity_mw >= 0, fleet.capacity_mw >= step_mw * (1 - _STEP_TOLERANCE)])
         self._weight_mw = self._possible * fleet.capacity_mw
         self._classes = class_members(system) if fleet.outages else {}
-        self.estimate = Estimate(fleet.draws, (2, periods, self._first_class + len(self._classes)))
+        # By column: a plant that never fails earns what perfect capacity does, whatever the draws.
+        is_random = np.arange(self._first_class) > 0
+        by_class = [is_random[self._column[members]].any() for members in self._classes.values()]
+        self._is_random = np.append(is_random, by_class)
+        self.estimate = Estimate(fleet.draws, (2, periods, self._is_random.size))
 
     def run(self, block: Block, periods: Bools, runtime: Runtime) -> tuple[Ints, Floats, Floats]:
         """The places and sizes of the block's shortfalls, and the moments of its changes for `estimate`."""
@@ -74,9 +78,9 @@ class Perturbations:
         classes = [self._class_mean(saved, members) for members in self._classes.values()]
         return places, shed_mw, moments(np.concatenate([saved, *classes], axis=-1))
 
-    def rating(self, period: int, eue_mwh: float, loss_hours: float) -> PeriodRating:
-        up, down = (self._direction(direction, period, eue_mwh, loss_hours) for direction in (UP, DOWN))
-        return PeriodRating(eue_mwh=eue_mwh, up=up, down=down)
+    def directions(self, period: int, eue_mwh: float, loss_hours: float) -> tuple[Direction, Direction]:
+        """Up, then down. The period's EUE and the year's loss hours tell which changes are only noise."""
+        return self._direction(UP, period, eue_mwh, loss_hours), self._direction(DOWN, period, eue_mwh, loss_hours)
 
     def _run_lp(self, block: Block, periods: Bools, runtime: Runtime) -> tuple[Ints, Floats, Floats]:
         """As `dispatch.rate_draws`, but for the stores' own columns."""
@@ -105,13 +109,18 @@ class Perturbations:
         if eue_mwh == 0:
             # Shortfalls below the loss threshold are noise, and so is a step's effect on them.
             is_real &= direction == DOWN and mean[0] > min(fleet.loss_threshold_mw, 1e-3 * self._steps.mw) / fleet.draws
-        values = np.where(
-            is_real, [mean, estimate.variance[direction, period], estimate.covariance[direction, period]], 0
-        )
-        changes = [
-            EueChange(mwh=mwh, variance=variance, covariance=covariance) if fleet.outages else EueChange(mwh=mwh)
-            for mwh, variance, covariance in values.T.tolist()
-        ]
+        mwh = np.where(is_real, mean, 0.0)
+        if fleet.outages:
+            variance, covariance = (
+                is_real * errors[direction, period] for errors in (estimate.variance, estimate.covariance)
+            )
+            variance += self._is_random * _unseen_variance(mwh, variance, covariance)
+            changes = [
+                EueChange(mwh=row[0], variance=row[1], covariance=row[2])
+                for row in np.stack([mwh, variance, covariance], axis=1).tolist()
+            ]
+        else:
+            changes = [EueChange(mwh=value) for value in mwh.tolist()]
         return Direction(
             perfect=changes[0],
             resources=tuple(
@@ -124,3 +133,16 @@ class Perturbations:
                 if self._weight_mw[direction, members].any()
             },
         )
+
+
+def _unseen_variance(mwh: Floats, variance: Floats, covariance: Floats) -> Floats:
+    """What to add so that no credit's standard error is below one over the effective number of draws with a loss.
+
+    A unit that was never out in n such draws shows no spread at all, yet its credit may be 3 / n too high (the rule
+    of three). One over that number is the relative variance of perfect capacity's change, in the first column.
+    """
+    if mwh[0] == 0:
+        return np.zeros(mwh.size)
+    credit = mwh / mwh[0]
+    residual = variance - 2 * credit * covariance + credit**2 * variance[0]
+    return np.asarray(np.maximum((variance[0] / mwh[0]) ** 2 - residual, 0.0))

@@ -29,6 +29,8 @@ class PeriodRating(Schema):
     eue_mwh: float
     up: Direction
     down: Direction
+    # Under sampled outages: how many draws, over all scenarios, shed any load in the period.
+    loss_draws_seen: int | None = None
 
 
 class FleetRating(Schema):

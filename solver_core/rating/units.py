@@ -10,9 +10,9 @@ from solver_core.errors import SolveError
 from solver_core.rating.dispatch import Draws
 from solver_core.rating.sampling import FLAT, Processes, cumulate_hazards, sample_outages
 from solver_core.spec import Thermal
+from solver_core.spec.resources import MOST_UNITS
 from solver_core.system import CONSTANT_SHAPE, System, Year
 
-MOST_UNITS = 1_000_000
 MOST_OUTAGES_PER_DRAW = 10_000_000
 
 
