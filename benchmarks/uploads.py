@@ -10,7 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -110,20 +110,27 @@ def _helpers_mb(server: psutil.Process) -> float:
     return 0.0
 
 
+def _peak_mb(server: psutil.Process, upload: Future[httpx.Response]) -> tuple[float, float]:
+    """Of the server, and of its helper processes together."""
+    server_mb = helpers_mb = 0.0
+    while not wait([upload], timeout=0.05).done:
+        server_mb, helpers_mb = max(server_mb, server.memory_info().rss / 1e6), max(helpers_mb, _helpers_mb(server))
+    return server_mb, helpers_mb
+
+
 def measure(label: str, client: httpx.Client, pid: int, path: str, size: int, request: dict[str, Any]) -> float:
     """Prints a row, and gives the longest wait."""
-    server, waits, server_mb, helpers_mb = psutil.Process(pid), [], 0.0, 0.0
+    server, waits = psutil.Process(pid), []
     client.get(JOBS).raise_for_status()
     with ThreadPoolExecutor() as pool:
         started = time.perf_counter()
         upload = pool.submit(client.post, path, timeout=600, **request)
-        while not upload.done():
+        peaks = pool.submit(_peak_mb, server, upload)
+        while not wait([upload], timeout=0.02).done:
             waits.append(client.get(JOBS).raise_for_status().elapsed.total_seconds() * 1000)
-            server_mb, helpers_mb = max(server_mb, server.memory_info().rss / 1e6), max(helpers_mb, _helpers_mb(server))
-            time.sleep(0.02)
         seconds = time.perf_counter() - started
     upload.result().raise_for_status()
-    figures = (size / 1e6, seconds, np.percentile(waits, 95), max(waits), server_mb, helpers_mb, _helpers_mb(server))
+    figures = (size / 1e6, seconds, np.percentile(waits, 95), max(waits), *peaks.result(), _helpers_mb(server))
     print(f"{label:32}" + "".join(f"{figure:12.1f}" for figure in figures))
     return max(waits)
 

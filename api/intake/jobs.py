@@ -17,7 +17,7 @@ from api.refusals import input_at
 from api.schemas.jobs import Job
 from api.validation import Location, validated
 from solver_core.errors import InputError, Problem
-from solver_core.spec.checks import check_study
+from solver_core.spec.checks import check_spec, check_study
 from solver_core.study.plan import plan_parts
 from solver_core.summary import ScenarioSetSummary
 from store.database import Database
@@ -59,9 +59,9 @@ def _problems(database: Database, spec: JobSpec) -> list[Problem]:
                 summaries.append(get_scenario_set(database, set_id).summary)
         except NotFound as error:
             problems.append(Problem((*place, "scenario_set_id"), str(error)))
-    if problems:
-        return problems
     study = spec.study()
+    if problems:
+        return [*problems, *check_spec(study)]
     if problems := check_study(study, *summaries):
         return problems
     seconds, limit = sum(part.seconds for part in plan_parts(study, *summaries)), database.settings.max_work_seconds

@@ -121,7 +121,10 @@ def test_missing_and_unknown_scenario_sets_are_faults_at_their_place(http):
         "body.scenario_set_id",
         "body.assessment.scenario_set_id",
     }
-    found = faults(http.post(JOBS, json=job_body("first", assessment={"scenario_set_id": "second"})))
+    found = faults(
+        http.post(JOBS, json=job_body("first", resources=[GAS] * 2, assessment={"scenario_set_id": "second"}))
+    )
+    assert "Duplicate" in found["body.resources.1.name"]
     assert "first" in found["body.scenario_set_id"]
     assert "second" in found["body.assessment.scenario_set_id"]
     assert faults(http.post(JOBS, json=job_body("first", step_mw=0))).keys() == {"body.step_mw", "body.scenario_set_id"}

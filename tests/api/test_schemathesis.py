@@ -15,15 +15,19 @@ from store import tasks
 from store.jobs import WHOLE_STUDY, get_job
 from store.keys import create_key
 from store.scenario_sets import load_scenarios
-from tests.api.serving import GAS, WEATHER_CSV, WIND, serving, store_weather, submit
+from tests.api.serving import GAS, JOBS, WIND, serving, store_weather, submit
+from tests.needs import ROOT
 
 EXAMPLES = os.environ.get("FIRMCAP_TESTS_FUZZ_EXAMPLES", "10")
-# Left out: positive_data_acceptance, as a schema cannot say that probabilities sum to 1 or that a series exists.
+# Not positive_data_acceptance, as a schema cannot say that probabilities sum to 1 or that a series exists; nor the
+# checks that follow a new id, as ids are fixed below.
 CHECKS = (
     "not_a_server_error,status_code_conformance,content_type_conformance,response_headers_conformance,"
-    "response_schema_conformance,negative_data_rejection,ignored_auth,use_after_free,ensure_resource_availability"
+    "response_schema_conformance,negative_data_rejection,ignored_auth"
 )
 CONFIGURATION = """
+hooks = "tests.api.schemathesis_hooks"
+
 [parameters]
 "query.wait" = 0.01
 
@@ -40,12 +44,8 @@ include-operation-id = "submit_job"
 parameters = {{ "body.scenario_set_id" = "{set_id}", "body.assessment.scenario_set_id" = "{set_id}" }}
 
 [[operations]]
-include-operation-id = "import_scenario_set"
-parameters = {{ "body.files" = [{weather}] }}
-
-[[operations]]
-include-operation-id = "read_fleet"
-parameters = {{ "body.file" = "name,type,existing_mw\\nunit,thermal,60" }}
+include-operation-id = "delete_job"
+parameters = {{ "path.id" = "{spare_job_id}" }}
 """
 
 
@@ -77,19 +77,24 @@ def test_schemathesis_finds_nothing(database, tmp_path):
         authorization = f"Bearer {create_key(database, 'fuzz')}"
         api.http.headers["Authorization"] = authorization
         set_id = store_weather(api.http)
+        spare_job_id = submit(api.http, set_id)
+        api.http.post(f"{JOBS}/{spare_job_id}/cancel")
         (tmp_path / "schemathesis.toml").write_text(
-            CONFIGURATION.format(set_id=set_id, job_id=succeeded_job(api, set_id), weather=json.dumps(WEATHER_CSV))
+            CONFIGURATION.format(set_id=set_id, job_id=succeeded_job(api, set_id), spare_job_id=spare_job_id)
         )
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{api.url}/openapi.json", "--no-color"]
         command += ["--header", f"Authorization: {authorization}", "--checks", CHECKS, "--max-examples", EXAMPLES]
         command += ["--seed", "1", "--generation-database", "none", "--suppress-health-check", "all"]
         command += ["--request-timeout", "120", "--no-shrink", "--phases", phases]
         done = subprocess.run(
-            command, cwd=tmp_path, env=os.environ | {"no_proxy": "127.0.0.1"}, capture_output=True, text=True
+            command,
+            cwd=tmp_path,
+            env=os.environ | {"no_proxy": "127.0.0.1", "PYTHONPATH": str(ROOT)},
+            capture_output=True,
+            text=True,
         )
         assert done.returncode == 0, done.stdout + done.stderr
 
         paths = json.loads(openapi_json())["paths"]
         never_succeeded = {(method, path) for path in paths for method in paths[path]} - succeeded_operations(api.http)
-        print(never_succeeded)
         assert [(method, path) for method, path in never_succeeded if method != "delete"] == []
