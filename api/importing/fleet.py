@@ -149,6 +149,9 @@ class _Fleet:
         if "existing_mw" not in fields and "investment_cost" not in fields:
             message = "the resource has neither `existing_mw` nor `investment_cost`. Write 0 if it has no capacity."
             yield self.problem(message, index, "existing_mw")
+        if str(fields.get("name")).lower() in ("total", "totals", "sum", "subtotal", "grand total"):
+            message = "this looks like a row of totals. Leave it out with `last_row`, or rename the resource."
+            yield self.problem(message, index, "name")
         model = _TYPES[str(fields["type"])]
         for field in self.placeholders.get(index, ()):
             if (

@@ -110,5 +110,10 @@ def _scale(table: Table, column: int, field: str) -> float | None:
             raise table.error(f"{quoted(brackets)} is no unit of `{field}` that can be converted.", column=column)
         return units[unit]
     known_field, suffix = _HEADERS.get(key(name), ("", ""))
-    last_word = "%" if name.endswith("%") else re.split(r"[\W_]+", name.lower())[-1]
-    return units.get(suffix if known_field == field and suffix else last_word, 1.0)
+    words = re.split(r"[^a-z0-9%]+", name.lower().replace("%", " %"))
+    for unit in (suffix if known_field == field else "", "".join(words[-2:]), words[-1]):
+        if unit in units:
+            return units[unit]
+    if {"kw", "gw", "kwh", "gwh"} & set(words):
+        raise table.error(f"the header's unit is not one of `{field}`. Convert the column.", column=column)
+    return 1.0

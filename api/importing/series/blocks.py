@@ -1,6 +1,6 @@
 """Rows of one file that share a scenario and a timeline, put in order and averaged to hours."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
@@ -38,7 +38,7 @@ class Block:
     step: int
     scenario: str | None = None
     start: datetime | None = None
-    probabilities: Floats | None = field(default=None, repr=False)
+    probabilities: Floats | None = None
 
 
 class HourlyRows:

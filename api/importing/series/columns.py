@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from api.importing.headers import (
     LOAD,
     case_is_styling,
-    is_key_header,
+    is_time_header,
     key,
     name_in,
     split_unit,
@@ -59,7 +59,9 @@ def wide_columns(
         named = {one.series for one in chosen}
         for column in usual or range(len(table.headers)):
             header = table.headers[column]
-            if column in used or not header or is_key_header(header) or usual.get(column) in named:
+            # A second time column is no series; but `MO` is as likely Missouri as the month.
+            is_time = is_time_header(header) and len(header) > 2
+            if column in used or not header or is_time or usual.get(column) in named:
                 continue
             if not usual and usual_name(header) is None and holds_only_words(table, column):
                 message = f"Column {quoted(header)} of {quoted(table.origin.file)} holds no numbers and was left out."

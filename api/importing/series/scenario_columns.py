@@ -37,7 +37,8 @@ def find_scenario_columns(table: Table, settings: FileSettings, ignored: set[int
     if scenario is not None and start is not None:
         pairs = table.cells[:, sorted({scenario, start})].unique()
         start = start if pairs.height == table.column(scenario).n_unique() else None
-    return ScenarioColumns(scenario, first_of(PROBABILITY_KEYS), start)
+    probability = first_of(PROBABILITY_KEYS if scenario is not None else ("probability",))
+    return ScenarioColumns(scenario, probability, start)
 
 
 def _numbers_hours_by_year(table: Table) -> bool:

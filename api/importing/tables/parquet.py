@@ -11,6 +11,10 @@ from api.importing.tables.damage import refusing_damage
 from api.importing.tables.table import Origin, Table
 from api.importing.uploads import ImportLimits, UploadedFile
 
+# Polars panics when it spells a date far outside the years 1000 to 9997.
+_DAYS = (-354_000, 2_932_000)
+_NANOSECONDS_A_DAY = 86_400 * 10**9
+
 
 def read_parquet(file: UploadedFile, limits: ImportLimits) -> Table:
     with refusing_damage(file, "Parquet"):
@@ -24,6 +28,22 @@ def read_parquet(file: UploadedFile, limits: ImportLimits) -> Table:
         limits.check_table(file.name, rows, len(schema))
         limits.check_unpacked(file.name, 8 * rows * len(schema))
         cells = scan.collect()
+        for column in cells:
+            _check_range(file, column)
     headers = [tidy(name) for name in cells.columns]
     cells.columns = [str(column) for column in range(cells.width)]
     return Table(Origin(file.name, "parquet"), headers, cells, np.arange(1, cells.height + 1))
+
+
+def _check_range(file: UploadedFile, column: pl.Series) -> None:
+    if column.dtype == pl.Time:
+        in_range = column.to_physical().is_between(0, _NANOSECONDS_A_DAY - 1)
+    elif isinstance(column.dtype, pl.Datetime):
+        per_day = _NANOSECONDS_A_DAY // {"ns": 1, "us": 10**3, "ms": 10**6}[column.dtype.time_unit]
+        in_range = (column.to_physical() // per_day).is_between(*_DAYS)
+    elif column.dtype == pl.Date:
+        in_range = column.to_physical().is_between(*_DAYS)
+    else:
+        return
+    for index in (~in_range).arg_true()[:1]:
+        raise file_error(file.name, "the time is out of range.", index + 1, column.name)

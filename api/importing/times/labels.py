@@ -84,11 +84,11 @@ def whole_numbers(table: Table, column: int, meaning: str, most: int) -> Ints:
 
 
 def _typed_labels(stamps: pl.Series) -> Labels | None:
-    """Parquet's own timestamps need no parsing, unless some are missing, inexact or out of range."""
+    """Parquet's own timestamps need no parsing, unless some are missing or inexact."""
     if not isinstance(stamps.dtype, pl.Datetime) or stamps.null_count():
         return None
     milliseconds = stamps.dt.epoch("ms").to_numpy()
-    if (milliseconds % 1000).any() or not -3e13 < milliseconds.min() <= milliseconds.max() < 2.5e14:
+    if (milliseconds % 1000).any():
         return None
     wall = stamps.dt.replace_time_zone(None).dt.epoch("s").to_numpy()
     offsets = wall - milliseconds // 1000 if stamps.dtype.time_zone else None

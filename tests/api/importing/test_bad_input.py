@@ -5,6 +5,7 @@ import io
 import zipfile
 
 import numpy as np
+import polars as pl
 import pytest
 import xlsxwriter
 from hypothesis import given, settings
@@ -87,6 +88,11 @@ def test_a_damaged_file_is_named(make):
     problem = refusal({"data.bin": make()})
     assert "damaged" in problem.message
     assert "'data.bin'" in problem.message
+
+
+def test_a_parquet_time_beyond_the_calendar():
+    content = parquet(timestamp=pl.Series([0, 2**62]).cast(pl.Datetime("ms")), load_mw=[1, 2])
+    assert refusal(content).location == ("files", "data.csv", 2, "timestamp")
 
 
 def test_a_files_name_and_cells_cannot_drive_a_terminal():

@@ -84,6 +84,13 @@ def test_units_in_headers(header, cell, field, expected):
     assert getattr(resource, field) == expected
 
 
+def test_a_mapped_column_keeps_its_unit():
+    options = {"columns": {"fixed_per_kw_yr": "investment_cost"}, **THERMAL}
+    assert fleet("name,fixed_per_kw_yr\na,95\n", **options)[0].investment_cost == 95000
+    options = {"columns": {"capex_per_kw": "investment_cost"}, **THERMAL}
+    assert "Convert the column" in problems("name,capex_per_kw\na,950\n", **options)[0].message
+
+
 def test_a_curve_of_ones_own():
     curve = '"{""temperature_c"": [0, 30], ""outage_rate"": [0.1, 0.2]}"'
     (resource,) = fleet(f"name,capacity,outage_curve\na,10,{curve}\n", **THERMAL)
@@ -104,6 +111,7 @@ def test_each_row_as_one_unit():
         ("name,capacity (MWh)\na,1\n", ("capacity (MWh)",), "no unit of `existing_mw`"),
         ("name,capacity\na,1\na,2\n", (3, "name"), "also on row 2"),
         ("name,capacity\na,1\n,2\n", (3, "name"), "needs `name`"),
+        ("name,capacity\na,1\nb,2\nTotal,3\n", (4, "name"), "`last_row`"),
         ("name,capacity\na,-1\n", (2, "capacity"), "is -1"),
         ("name,capacity\na,big\n", (2, "capacity"), "not a number"),
         ("name,capacity\na,1\nb,\n", (3, "capacity"), "neither"),

@@ -58,6 +58,7 @@ def test_ordinary_variation_reads_as_the_clean_file(content):
         ("timestamp,LOAD_MW,PV_West", ["load_mw", "PV_West"]),
         ("timestamp,Load (MW),site (C)", ["load_mw", "site (C)"]),
         ("timestamp,Zu\u0308rich,a\xa0b", ["Zürich", "a b"]),
+        ("timestamp,MO,weight", ["MO", "weight"]),
         ("timestamp,heat,peak_hours_cost", ["heat", "peak_hours_cost"]),
     ],
 )
