@@ -11,8 +11,9 @@ from api.report import wording
 
 Item = TypeVar("Item")
 
-# A list longer than LONG_LIST shows only its first SHORT_LIST entries until the reader asks for the rest.
-LONG_LIST = 32
+# Past these lengths a table or a chart shows only SHORT_LIST rows. A table keeps the rest folded.
+LONG_TABLE = 40
+LONG_CHART = 20
 SHORT_LIST = 16
 
 
@@ -46,12 +47,13 @@ def value_cell(model: BaseModel, field: str, write: Callable[[float], str], deta
 
 @dataclass(frozen=True)
 class Column(Generic[Item]):
-    """`style` is a CSS class: number, answer (a number in bold) or text."""
+    """`style` is a CSS class: number, answer (a number in bold) or text. A note calls it by its `full_title`."""
 
     title: str
     unit: str | None
     cell: Callable[[Item], Cell]
     style: str = "number"
+    full_title: str | None = None
 
 
 def text_column(title: str, text: Callable[[Item], str]) -> Column[Item]:
@@ -83,12 +85,12 @@ class Table:
         for place, column in enumerate(columns):
             reasons = {row[place].why_undefined for row in rows}
             if len(reasons) == 1 and (reason := reasons.pop()) and column.style != "answer":
-                self.undefined_columns.setdefault(reason, []).append(column.title)
+                self.undefined_columns.setdefault(reason, []).append(column.full_title or column.title)
             else:
                 kept.append(place)
         self.columns: list[Column[Any]] = [columns[place] for place in kept]
         rows = [[row[place] for place in kept] for row in rows]
-        shown = len(rows) if folded or len(rows) <= LONG_LIST else SHORT_LIST
+        shown = len(rows) if folded or len(rows) <= LONG_TABLE else SHORT_LIST
         self.rows, self.further_rows = rows[:shown], rows[shown:]
 
     @staticmethod

@@ -37,8 +37,8 @@ class ReportedJob:
     def scenario_sets(self) -> dict[str, ReportedScenarioSet]:
         """The job's weather, by its role."""
         if self.out_of_sample is None:
-            return {"In sample": self.in_sample}
-        return {"In sample": self.in_sample, "Out of sample": self.out_of_sample}
+            return {"Weather": self.in_sample}
+        return {"In-sample weather": self.in_sample, "Out-of-sample weather": self.out_of_sample}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -34,7 +34,7 @@ def render_report(job: ReportedJob, result: StudyResult) -> str:
         job=job,
         result=result,
         lead_name=subject.lead_name,
-        summary=headline.summary_sentence(subject),
+        summary=headline.summary(subject),
         key_figures=headline.key_figures(subject),
         sections=build_sections(subject),
     )

@@ -31,8 +31,7 @@ def quantity(value: float) -> str:
         return "0"
     if abs(value) < 1e-4:
         return f"{value:.2e}".replace("-", MINUS)
-    text = fixed(value, max(0, 2 - math.floor(math.log10(abs(value)))))
-    return text.rstrip("0").rstrip(".") if value == int(value) and "." in text else text
+    return fixed(value, max(0, 2 - math.floor(math.log10(abs(value)) + 1e-9)))
 
 
 def given(value: float) -> str:
@@ -45,7 +44,8 @@ def credit(value: float) -> str:
 
 
 def megawatts(value: float) -> str:
-    return fixed(value, 1)
+    """Below a kilowatt is a solver's rounding."""
+    return fixed(value, 3 if 0.001 <= abs(value) < 1 else 1)
 
 
 def millions(dollars: float) -> str:
@@ -61,7 +61,7 @@ def standard_error(stderr: float, beside: str) -> str:
     if "e" in beside:
         return quantity(stderr)
     decimals = len(beside.partition(".")[2])
-    return f"<{10**-decimals:.{decimals}f}" if stderr > 0 and not round(stderr, decimals) else fixed(stderr, decimals)
+    return fixed(stderr, decimals) if round(stderr, decimals) else f"<{10**-decimals:.{decimals}f}"
 
 
 def shortened(name: str, most: int = 24) -> str:
@@ -74,7 +74,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:
-    return ", ".join(names if len(names) <= most else [*names[:2], "…", names[-1]])
+    return ", ".join(map(shortened, names if len(names) <= most else [*names[:2], "…", names[-1]]))
 
 
 def utc_time(moment: datetime) -> str:

@@ -1,6 +1,6 @@
 """Horizontal bars: a row for each name."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,9 +23,8 @@ class Layer:
 def stacked_bars(names: Sequence[str], layers: Sequence[Layer], axis_label: str) -> Chart:
     """Positive values stack rightwards from zero, and negative ones leftwards."""
     right, left = np.zeros(len(names)), np.zeros(len(names))
-    drawn = [layer for layer in layers if any(round(value, 1) for value in layer.values_mw)]
     with open_canvas(height_of_rows(len(names), _ROW_PT)) as canvas:
-        for layer in drawn:
+        for layer in layers:
             values = np.array(layer.values_mw)
             rows = np.flatnonzero(values.round(1))
             starts = np.where(values < 0, left, right)
@@ -40,17 +39,38 @@ def stacked_bars(names: Sequence[str], layers: Sequence[Layer], axis_label: str)
         value_axis(canvas.axes.xaxis, axis_label)
         canvas.axes.set_xlim(1.03 * left.min(), 1.03 * right.max() or 1)
         canvas.axes.axvline(0, color=palette.MUTED, linewidth=0.8)
-        return canvas.finish([LegendKey(wording.shortened(layer.label, 40), layer.colour) for layer in drawn])
+        return canvas.finish([LegendKey(wording.shortened(layer.label, 40), layer.colour) for layer in layers])
 
 
-def labelled_bars(names: Sequence[str], values: Sequence[float], axis_label: str) -> Chart:
-    with open_canvas(height_of_rows(len(names), _ROW_PT if len(names) <= 10 else 16)) as canvas:
-        bars = canvas.axes.barh(range(len(names)), values, 0.66, color=palette.VERMILION)
-        canvas.axes.bar_label(bars, [wording.quantity(value) for value in values], padding=4, fontsize=10)
+@dataclass(frozen=True)
+class Bars:
+    """One value per row; None is undefined."""
+
+    label: str
+    colour: str
+    values: Sequence[float | None]
+
+
+def labelled_bars(
+    names: Sequence[str], series: Sequence[Bars], axis_label: str, write: Callable[[float], str] = wording.quantity
+) -> Chart:
+    """Each row has a bar for each series, in the legend's order, with its value written at its end."""
+    row_pt = max(_ROW_PT if len(names) <= 10 else 17, 4 + 11 * len(series))
+    thickness = 0.74 / len(series)
+    with open_canvas(height_of_rows(len(names), row_pt)) as canvas:
+        axes = canvas.axes
+        for place, each in enumerate(series):
+            rows = np.arange(len(names)) + thickness * (place - (len(series) - 1) / 2)
+            bars = axes.barh(rows, [value or 0 for value in each.values], 0.92 * thickness, color=each.colour)
+            labels = ["undefined" if value is None else write(value) for value in each.values]
+            axes.bar_label(bars, labels, padding=4, fontsize=10 if len(series) == 1 else 9, color=palette.MUTED)
         canvas.name_rows(names)
-        value_axis(canvas.axes.xaxis, axis_label)
-        canvas.axes.set_xlim(0, 1.18 * max(values) or 1)
-        return canvas.finish()
+        value_axis(axes.xaxis, axis_label)
+        low, high = axes.dataLim.intervalx
+        room = 0.22 * (high - low) or 1
+        axes.set_xlim(low - room if low < 0 else 0, high + room)
+        axes.axvline(0, color=palette.GREY, linewidth=0.8)
+        return canvas.finish([LegendKey(each.label, each.colour) for each in series if each.label])
 
 
 def installed_and_accredited(

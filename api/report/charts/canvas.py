@@ -16,6 +16,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator
 
 from api.report import wording
@@ -23,7 +24,7 @@ from api.report.blocks import Chart, LegendKey
 from api.report.charts import palette
 
 # One width for all charts: legible two abreast on paper, and alone on a phone.
-WIDTH_PT = 440
+_WIDTH_PT = 440
 _AXIS_HEIGHT_PT = 48
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
@@ -52,7 +53,9 @@ class Canvas:
     """Axes stacked over one x axis."""
 
     def __init__(self, height_pt: float, panels: int) -> None:
-        self.figure = Figure(figsize=(WIDTH_PT / 72, height_pt / 72), layout="constrained")
+        # The margin is for readers whose font runs wider than the one that measures the labels.
+        layout = ConstrainedLayoutEngine(rect=(0.02, 0, 0.98, 1))
+        self.figure = Figure(figsize=(_WIDTH_PT / 72, height_pt / 72), layout=layout)
         self.panels: list[Axes] = list(self.figure.subplots(panels, sharex=True, squeeze=False).flat)
         self.axes = self.panels[0]
         self._tooltips: dict[str, str] = {}

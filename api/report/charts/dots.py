@@ -1,6 +1,6 @@
-"""Dot plots: a row for each name, and a marker for each series."""
+"""Credits as dots: a row for each name with a marker for each series, or a whole fleet as a scatter."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from api.report.blocks import Chart, LegendKey
 from api.report.charts import palette
 from api.report.charts.canvas import height_of_rows, open_canvas, value_axis
 
-CREDIT_AXIS = "Capacity credit (MW per MW)"
+_CREDIT_AXIS = "Capacity credit (MW per MW)"
 _STANDARD_ERRORS_IN_95_PERCENT = 1.96
 SYMBOLS = {"o": "●", "^": "▲", "v": "▼", "D": "◆", "s": "■", "X": "✕"}
 
@@ -29,6 +29,11 @@ RULE_MARKS: dict[str, Mark] = {
     "up": (palette.BLUE, "^"),
     "down": (palette.VERMILION, "v"),
     "equilibrium": (palette.GREEN, "D"),
+}
+_TYPE_MARKS: dict[str, Mark] = {
+    "thermal": (palette.MUTED, "o"),
+    "renewable": (palette.SKY, "s"),
+    "storage": (palette.PURPLE, "D"),
 }
 
 
@@ -57,14 +62,13 @@ class Spread:
 def dot_plot(
     names: Sequence[str],
     series: Sequence[Dots],
-    axis_label: str = CREDIT_AXIS,
     *,
     bars: Sequence[float | None] = (),
     spread: Spread | None = None,
 ) -> Chart:
     drawn = [dots for dots in series if dots.is_defined]
     legend = [LegendKey(dots.label, dots.mark[0], SYMBOLS[dots.mark[1]]) for dots in drawn]
-    with open_canvas(height_of_rows(len(names), 26 if len(names) <= 12 else 20)) as canvas:
+    with open_canvas(height_of_rows(len(names), 26 if len(names) <= 12 else 22)) as canvas:
         axes = canvas.axes
         for row in range(len(names)):
             axes.axhline(row, color=palette.RULE, linewidth=0.6, zorder=0)
@@ -72,18 +76,17 @@ def dot_plot(
                 axes.text(0.02, row, "undefined", transform=axes.get_yaxis_transform(), va="center", style="italic")
         if lengths := {row: value for row, value in enumerate(bars) if value is not None}:
             axes.barh(list(lengths), list(lengths.values()), 0.72, color=palette.PALE_BLUE)
-            legend.insert(0, LegendKey("Credit", palette.PALE_BLUE))
         if spread and any(spread.values):
             _draw_spread(axes, spread)
             legend.append(LegendKey(spread.label, palette.GREY, "❙"))
-        # Series sit a little apart, so that equal values do not hide each other.
-        pitch = min(0.2, 0.5 / max(len(drawn) - 1, 1))
-        for place, dots in enumerate(drawn):
+        # Series sit a little apart, so that equal values do not hide each other, and the first is on top.
+        pitch = min(0.25, 0.52 / max(len(drawn) - 1, 1))
+        for place, dots in reversed(list(enumerate(drawn))):
             _draw_dots(axes, dots, pitch * (place - (len(drawn) - 1) / 2))
         canvas.name_rows(names)
-        value_axis(axes.xaxis, axis_label)
-        low, high = min(0, axes.dataLim.x0), max(1 if axis_label == CREDIT_AXIS else 0, axes.dataLim.x1)
-        margin = 0.03 * ((high - low) or 1)
+        value_axis(axes.xaxis, _CREDIT_AXIS)
+        low, high = min(0, axes.dataLim.x0), max(1, axes.dataLim.x1)
+        margin = 0.03 * (high - low)
         axes.set_xlim(low - margin, high + margin)
         axes.axvline(0, color=palette.GREY, linewidth=0.8, zorder=1)
         return canvas.finish(legend)
@@ -95,8 +98,8 @@ def _draw_dots(axes: Axes, dots: Dots, offset: float) -> None:
     rows = np.arange(values.size) + offset
     if any(dots.stderrs):
         reach = _STANDARD_ERRORS_IN_95_PERCENT * np.array(dots.stderrs, dtype=float)
-        axes.errorbar(values, rows, xerr=reach, fmt="none", ecolor=colour, elinewidth=1.1, capsize=2)
-    size = 5.2 if marker in "Ds" else 6.5
+        axes.errorbar(values, rows, xerr=reach, fmt="none", ecolor=colour, elinewidth=1, capsize=1.6)
+    size = 5.6 if marker in "Ds" else 7
     axes.plot(values, rows, marker, color=colour, markersize=size, markeredgecolor="white", markeredgewidth=0.4)
 
 
@@ -109,13 +112,21 @@ def _draw_spread(axes: Axes, spread: Spread) -> None:
     axes.plot(*zip(*ticks, strict=True), "|", color=palette.GREY, markersize=9, markeredgewidth=1)
 
 
-def credit_against_capacity(points: dict[tuple[str, str], list[tuple[float, float]]]) -> Chart:
-    """Points are (capacity in MW, credit), under their group's name and colour."""
+def credit_against_capacity(points: Mapping[str, Sequence[tuple[float, float]]]) -> Chart:
+    """Points are (capacity in MW, credit), by resource type. Sizes that span decades get a logarithmic axis."""
+    legend = []
     with open_canvas() as canvas:
-        for (_, colour), members in points.items():
-            canvas.axes.plot(*zip(*members, strict=True), "o", color=colour, markersize=3.5, markeredgewidth=0)
-        value_axis(canvas.axes.xaxis, "Capacity (MW)")
-        value_axis(canvas.axes.yaxis, CREDIT_AXIS)
-        canvas.axes.update_datalim([(0, 0), (0, 1)])
-        canvas.axes.autoscale_view()
-        return canvas.finish([LegendKey(wording.shortened(name, 40), colour, "●") for name, colour in points])
+        axes = canvas.axes
+        for kind, (colour, marker) in _TYPE_MARKS.items():
+            if members := points.get(kind):
+                size, alpha = (3.5, 0.55) if len(members) > 50 else (6, 0.8)
+                axes.plot(*zip(*members, strict=True), marker, color=colour, markersize=size, alpha=alpha, mew=0)
+                legend.append(LegendKey(kind.capitalize(), colour, SYMBOLS[marker]))
+        value_axis(axes.xaxis, "Capacity (MW)")
+        value_axis(axes.yaxis, _CREDIT_AXIS)
+        if axes.dataLim.x1 > 100 * axes.dataLim.x0:
+            axes.set(xscale="log", xlabel="Capacity (MW), logarithmic")
+            axes.xaxis.set_major_formatter(lambda value, _: wording.given(value))
+            axes.minorticks_off()
+        axes.set_ylim(min(0, axes.dataLim.y0) - 0.03, max(1, axes.dataLim.y1) + 0.03)
+        return canvas.finish(legend)

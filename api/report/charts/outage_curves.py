@@ -30,6 +30,7 @@ def outage_curve_chart(curves: Sequence[tuple[str, OutageCurve]], weather_c: tup
             legend.append(LegendKey(wording.shortened(label, 60), colour, SYMBOLS[marker]))
         value_axis(axes.xaxis, "Temperature (°C)")
         value_axis(axes.yaxis, "Forced-outage rate (%)")
+        axes.locator_params(axis="x", nbins=9, steps=[1, 2, 5, 10])
         axes.set_xlim(coldest, hottest)
         axes.set_ylim(bottom=0)
         return canvas.finish([*legend, LegendKey("Temperatures in sample", palette.PALE_BLUE)])

@@ -9,19 +9,20 @@ INK = "#17232f"
 MUTED = "#586674"
 GREY = "#9aa6b2"
 RULE = "#dde3e9"
-WASH = "#f4f7f9"
+PALE_GREY = "#e9edf1"
 PALE_BLUE = "#d3e6f3"
 BLUE = "#0072b2"
 SKY = "#56b4e9"
 ORANGE = "#e69f00"
 VERMILION = "#d55e00"
 GREEN = "#009e73"
+DEEP_GREEN = "#00694c"
 PURPLE = "#cc79a7"
 
 # Dark, middle and light, for each kind of resource.
 _RAMPS = {
     "thermal": ("#2f3b47", "#74818e", "#c9d1d9"),
-    "renewable": ("#004f80", "#3f9fd8", "#bfe2f7"),
+    "renewable": ("#005c9e", "#4aa8e0", "#bfe2f7"),
     "solar": ("#a86400", "#eeb02c", "#fbe8a6"),
     "storage": ("#7d2f62", "#bb6699", "#ecc6dc"),
 }

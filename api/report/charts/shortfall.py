@@ -15,9 +15,9 @@ from api.report.blocks import Chart, LegendKey
 from api.report.charts import palette
 from api.report.charts.canvas import open_canvas, value_axis
 from solver_core.arrays import Floats
-from solver_core.results import EventHour
+from solver_core.results import EventHour, LossEvent
 
-_STORAGE = palette.shades("storage", 1)[0]
+_STORAGE = palette.shades("storage", 2)[0]
 
 
 def month_hour_map(eue_mwh: Sequence[Sequence[float]]) -> Chart:
@@ -28,25 +28,25 @@ def month_hour_map(eue_mwh: Sequence[Sequence[float]]) -> Chart:
     with open_canvas() as canvas:
         axes = canvas.axes
         edges = np.arange(25) - 0.5, np.arange(13) - 0.5
-        axes.axhspan(-0.5, 11.5, color=palette.WASH, linewidth=0, zorder=0)
+        axes.axhspan(-0.5, 11.5, color=palette.PALE_GREY, linewidth=0, zorder=0)
         mesh = axes.pcolor(*edges, np.ma.masked_equal(cells, 0), cmap=colours, norm=BoundaryNorm(levels, colours.N))
         axes.vlines(edges[0], -0.5, 11.5, color="white", linewidth=1)
         axes.hlines(edges[1], -0.5, 23.5, color="white", linewidth=1)
         canvas.name_rows(wording.MONTHS)
         axes.set_xticks(range(0, 24, 3), [f"{hour:02}" for hour in range(0, 24, 3)])
-        axes.set(xlim=(-0.5, 23.5), xlabel="Hour of the day (hour beginning)", frame_on=False)
+        axes.set(xlim=(-0.5, 23.5), xlabel="Hour of the day, by its beginning (h)", frame_on=False)
         scale = canvas.figure.colorbar(mesh, label="EUE (MWh/year)", aspect=24, pad=0.02)
         scale.set_ticks(list(levels), labels=[wording.given(level) for level in levels])
         scale.ax.tick_params(length=0)
         scale.ax.set_frame_on(False)
-        return canvas.finish([LegendKey("No shortfall", palette.RULE)])
+        return canvas.finish([LegendKey("No shortfall", palette.PALE_GREY)])
 
 
 def supply_and_load(hours: Sequence[EventHour]) -> Chart:
     load, perfect = _series(hours, "load_mw"), _series(hours, "perfect_mw")
     layers = [
         ("Perfect capacity added", palette.GREEN, perfect.clip(min=0)),
-        ("Thermal available", palette.GREY, _series(hours, "thermal_mw")),
+        ("Thermal available", palette.shades("thermal", 2)[1], _series(hours, "thermal_mw")),
         ("Renewable available", palette.SKY, _series(hours, "renewable_mw")),
         ("Storage discharge", _STORAGE, _series(hours, "storage_mw").clip(min=0)),
         ("Unserved", palette.VERMILION, _series(hours, "unserved_mw")),
@@ -62,7 +62,7 @@ def supply_and_load(hours: Sequence[EventHour]) -> Chart:
         return canvas.finish(legend)
 
 
-def shortfall_and_storage(hours: Sequence[EventHour]) -> Chart:
+def shortfall_and_storage(hours: Sequence[EventHour], event: LossEvent) -> Chart:
     storage, stored = _series(hours, "storage_mw"), _series(hours, "stored_mwh")
     layers = [
         ("Unserved", palette.VERMILION, _series(hours, "unserved_mw")),
@@ -77,8 +77,11 @@ def shortfall_and_storage(hours: Sequence[EventHour]) -> Chart:
             value_axis(below.yaxis, "Stored (MWh)")
             for panel in canvas.panels:
                 panel.locator_params(axis="y", nbins=4)
+        begins = event.start_hour - hours[0].hour
+        for panel in canvas.panels:
+            panel.axvspan(begins, begins + event.duration_hours, color=palette.PALE_GREY, linewidth=0, zorder=0)
         _time_axis(canvas.panels[-1], hours)
-        return canvas.finish(legend)
+        return canvas.finish([*legend, LegendKey("The event", palette.PALE_GREY)])
 
 
 def _series(hours: Sequence[EventHour], field: str) -> Floats:

@@ -1,10 +1,10 @@
 """What each set of credits leads to in a capacity market, on weather that it was not computed from."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from api.report import wording
 from api.report.blocks import (
-    LONG_LIST,
+    LONG_CHART,
     Block,
     Cell,
     Column,
@@ -17,11 +17,14 @@ from api.report.blocks import (
     value_column,
     why_null,
 )
-from api.report.charts.bars import stacked_bars
-from api.report.charts.dots import RULE_MARKS, Dots, dot_plot
+from api.report.charts import palette
+from api.report.charts.bars import Bars, labelled_bars, stacked_bars
 from api.report.sections.mix import mix_layers, mix_table
-from api.report.sections.subject import Subject, in_reading_order, with_few_dcc
+from api.report.sections.subject import MOST_DCC_CASES, Subject, in_reading_order, in_table_order, with_few_dcc
 from solver_core.results import AssessmentResult, Outcome
+
+# Bars have no marker to tell them apart, so these differ in lightness as well.
+_RULE_COLOURS = {"up": palette.SKY, "down": palette.VERMILION, "equilibrium": palette.DEEP_GREEN}
 
 
 def assessment_blocks(subject: Subject) -> Iterator[Block]:
@@ -42,10 +45,15 @@ def assessment_blocks(subject: Subject) -> Iterator[Block]:
 
 
 def _charted(assessment: AssessmentResult) -> tuple[list[Outcome], str]:
-    outcomes = [each for each in in_reading_order(assessment.outcomes) if each.resources or each.method != "dcc"]
+    outcomes = in_reading_order(assessment.outcomes)
+    dcc = [outcome for outcome in outcomes if outcome.method == "dcc"]
+    failed = [outcome for outcome in dcc if not outcome.resources] if len(dcc) > MOST_DCC_CASES else []
+    outcomes = [outcome for outcome in outcomes if outcome not in failed]
     shown, note = with_few_dcc(outcomes, lambda outcome: outcome.eue_mwh or 0, f"EUE ({assessment.credit_rule} rule)")
-    if len(shown) > LONG_LIST:
-        shown = [*shown[: LONG_LIST - 1], shown[-1]]
+    if failed:
+        note += f" Not drawn: {wording.counted(len(failed), 'DCC case')} with no outcome."
+    if len(shown) > LONG_CHART:
+        shown = [*shown[: LONG_CHART - 1], shown[-1]]
         note += " The table has the other credit sets."
     return shown, note
 
@@ -54,17 +62,19 @@ def _outcome_figures(subject: Subject) -> Iterator[Figure]:
     assessments = subject.result.assessments
     shown, note = _charted(assessments[0])
     names = [wording.case_name(outcome) for outcome in shown]
-    for title, caption, field, axis_label in (
-        ("Unserved energy out of sample", "Lower is more reliable.", "eue_mwh", "EUE (MWh/year)"),
-        ("Social cost out of sample", "Lower is cheaper.", "social_cost_change_pct", "Change against benchmark (%)"),
-    ):
+
+    def compare(title: str, caption: str, field: str, axis_label: str, write: Callable[[float], str]) -> Figure:
         series = []
         for assessment in assessments:
             values = {wording.case_name(outcome): getattr(outcome, field) for outcome in assessment.outcomes}
             rule = assessment.credit_rule
-            series.append(Dots(f"{rule.capitalize()} credits", RULE_MARKS[rule], [values[name] for name in names]))
-        if any(dots.is_defined for dots in series):
-            yield Figure(title, caption + note, dot_plot(names, series, axis_label))
+            series.append(Bars(f"{rule.capitalize()} credits", _RULE_COLOURS[rule], [values[name] for name in names]))
+        return Figure(title, caption + note, labelled_bars(names, series, axis_label, write))
+
+    if any(outcome.resources for assessment in assessments for outcome in assessment.outcomes):
+        yield compare("Unserved energy", "Shorter is more reliable.", "eue_mwh", "EUE (MWh/year)", wording.quantity)
+        axis_label = "Change against the benchmark (%)"
+        yield compare("Social cost", "Lower is cheaper.", "social_cost_change_pct", axis_label, wording.change)
 
 
 def _outcome_table(subject: Subject, assessment: AssessmentResult) -> Table:
@@ -87,10 +97,7 @@ def _outcome_table(subject: Subject, assessment: AssessmentResult) -> Table:
         value_column("Social cost", "change", "social_cost_change_pct", wording.change),
         value_column("Capacity price", "$/MW-year", "capacity_price", lambda price: wording.fixed(price, 0)),
     ]
-    outcomes = in_reading_order(assessment.outcomes)
-    if len(outcomes) > LONG_LIST:
-        # Only the first rows show at once, and the benchmark must be among them.
-        outcomes.sort(key=lambda outcome: {"dcc": 2, "user": 1}.get(outcome.method, 0))
+    outcomes = in_table_order(assessment.outcomes)
     return Table(f"Out-of-sample outcomes, {assessment.credit_rule} rule", outcomes, columns, note=note)
 
 
@@ -102,8 +109,7 @@ def _mix_blocks(subject: Subject, assessment: AssessmentResult) -> Iterator[Bloc
     names, mixes = [wording.case_name(each) for each in cleared], [each.resources for each in cleared]
     chart = stacked_bars(names, mix_layers(subject, mixes), "Installed capacity (MW)")
     figures = [Figure("Mix by credit set", f"What the market builds when it pays by these credits.{note}", chart)]
-    if cleared[-1].method == "benchmark":
-        layers = mix_layers(subject, mixes, less=mixes[-1])
+    if cleared[-1].method == "benchmark" and (layers := mix_layers(subject, mixes, less=mixes[-1])):
         caption = "Built beyond the benchmark's mix to the right, and short of it to the left."
         figures.append(Figure("Difference from the benchmark", caption, stacked_bars(names, layers, "Capacity (MW)")))
     yield Figures(figures)
@@ -118,10 +124,10 @@ def _equivalence_blocks(subject: Subject, assessment: AssessmentResult) -> Itera
         yield Paragraph(f"{claim} Here the test is undefined. {why_null(equivalence, 'max_distance_mw')}")
         return
     distance = equivalence.max_distance_mw
-    found = "returns it to within 0.01 MW of every resource"
+    found = "every resource lands within 0.01 MW of that mix"
     if distance >= 0.01:
-        found = f"misses it by up to {wording.quantity(distance)} MW of a resource"
-    yield Paragraph(f"{claim} In sample, with {rule} credits, it {found}.")
+        found = f"a resource lands as much as {wording.quantity(distance)} MW from that mix"
+    yield Paragraph(f"{claim} In sample, with {rule} credits, {found}.")
     if subject.lead.method != "scc":
         return
     ideal, market = subject.lead.resources, equivalence.resources

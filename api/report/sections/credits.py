@@ -1,5 +1,6 @@
 """The answer: each resource's credit, by direction and by method."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from api.report import wording
@@ -11,7 +12,6 @@ from api.report.blocks import (
     Figure,
     Figures,
     Notice,
-    Paragraph,
     Table,
     text_column,
     value_cell,
@@ -20,12 +20,17 @@ from api.report.blocks import (
 )
 from api.report.charts import palette
 from api.report.charts.dots import RULE_MARKS, Dots, Mark, Spread, credit_against_capacity, dot_plot
+from api.report.sections.mix import accredited_figures, accredited_mw, capacity_mw, compares_mixes
 from api.report.sections.subject import MOST_DCC_CASES, Subject
 from solver_core.results import Case, ClassResult, Credits, ResourceResult
+from solver_core.spec import Study
 
 Rated = Credits | ClassResult
 
 ERROR_BARS = " Whiskers are 95% intervals from the outage sampling."
+STANDARD_ERRORS = (
+    " ± is one standard error. It is understated for a unit that few draws, or none, caught out during a shortfall."
+)
 _METHOD_MARKS: dict[str, Mark] = {
     "scc": (palette.BLUE, "o"),
     "scc_no_tdf": (palette.SKY, "s"),
@@ -49,14 +54,19 @@ def credits_blocks(subject: Subject) -> Iterator[Block]:
         yield Notice(f"No credit is defined under {subject.lead_name}. {why_null(lead.resources[0], 'credit')}")
     yield Figures(list(_figures(subject)))
     yield _lead_table(subject)
+    yield Facts(_rule_meanings(subject.job.study))
     if len(subject.cases) > 1:
         yield from _method_tables(subject)
-    yield Paragraph(
-        f"Up is the credit of {wording.given(subject.job.study.step_mw)} MW more of the resource, and down that of as "
-        "much less. They differ where the fleet sits on a kink of unserved energy, as an optimal mix does. Equilibrium "
-        "is the credit under which a capacity market returns the least-cost mix."
-    )
-    yield Facts({wording.METHOD_NAMES[case.method]: _METHOD_MEANINGS[case.method] for case in subject.cases})
+        yield Facts({wording.METHOD_NAMES[case.method]: _METHOD_MEANINGS[case.method] for case in subject.cases})
+
+
+def _rule_meanings(study: Study) -> dict[str, str]:
+    step = f"{wording.given(study.step_mw)} MW"
+    meanings = {"Up, down": f"The credit of {step} more of the resource, and of {step} less."}
+    if study.why_no_equilibrium is None:
+        meanings["Up, down"] += " They often differ at a least-cost mix."
+        meanings["Equilibrium"] = "The credit under which a capacity market would build the least-cost mix."
+    return meanings
 
 
 def credit_dots(label: str, mark: Mark, rated: Sequence[Rated], field: str = "credit") -> Dots:
@@ -87,9 +97,11 @@ def _figures(subject: Subject) -> Iterator[Figure]:
     if len(subject.cases) > 1 and (any(dots.is_defined for dots in methods) or any(by_scenario)):
         yield Figure(
             "Credits by method",
-            f"The wider a row spreads, the more its credit depends on how weather is treated.{notes}",
+            f"A wide row depends much on how weather is treated.{notes}",
             dot_plot(names, methods, spread=Spread("DCC, a tick per scenario", by_scenario)),
         )
+    if not compares_mixes(subject):
+        yield from accredited_figures(subject)
 
 
 def _featured(subject: Subject, case: Case) -> list[ResourceResult]:
@@ -97,34 +109,46 @@ def _featured(subject: Subject, case: Case) -> list[ResourceResult]:
 
 
 def _whole_fleet_figures(subject: Subject) -> Iterator[Figure]:
-    points = {}
+    fleet = subject.lead.resources
+    credits: dict[str, list[float]] = {}
+    means: list[float | None] = []
     for group in subject.groups:
-        members = (subject.lead.resources[place] for place in group.members)
-        if rated := [(each.capacity_mw, each.credit) for each in members if each.credit is not None]:
-            points[group.name, group.colour] = rated
-    count = sum(map(len, points.values()))
-    caption = f"{subject.lead_name}: all {wording.counted(count, 'resource')} whose credit is defined."
-    spread = Spread("A tick per resource", [[credit for _, credit in rated] for rated in points.values()])
-    yield Figure("The whole fleet's credits", caption, dot_plot([name for name, _ in points], [], spread=spread))
-    yield Figure("Credit against size", caption, credit_against_capacity(points))
+        members = [fleet[place] for place in group.members]
+        credits[group.name] = [each.credit for each in members if each.credit is not None]
+        installed, accredited = capacity_mw(fleet, group), accredited_mw(members)
+        means.append(accredited / installed if installed and accredited is not None else None)
+    caption = f"Every credit that is defined under {subject.lead_name}."
+    caption += " Part of each spread is sampling error." if subject.job.study.outages else ""
+    mean = Dots("Mean, weighted by capacity", _METHOD_MARKS["scc"], means)
+    chart = dot_plot(list(credits), [mean], spread=Spread("A tick per resource", list(credits.values())))
+    yield Figure(f"All {len(fleet):,} resources", caption, chart)
+    points: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    for resource in fleet:
+        if resource.credit is not None and round(resource.capacity_mw, 1):
+            points[resource.type].append((resource.capacity_mw, resource.credit))
+    if points:
+        yield Figure("Credit against size", "A point for each installed resource.", credit_against_capacity(points))
 
 
 def _lead_table(subject: Subject) -> Table:
+    def class_rating(resource: ResourceResult) -> Cell:
+        return value_cell(resource, "class_credit", wording.credit) if resource.resource_class else Cell("")
+
     columns: list[Column[ResourceResult]] = [
         text_column("Resource", lambda resource: resource.name),
-        text_column("Type", lambda resource: resource.type),
-        value_column("Capacity", "MW", "capacity_mw", wording.megawatts),
         value_column("Credit", "MW/MW", "credit", wording.credit, "answer"),
         *(value_column(rule.capitalize(), "MW/MW", f"credit_{rule}", wording.credit) for rule in RULE_MARKS),
+        value_column("Capacity", "MW", "capacity_mw", wording.megawatts),
         value_column("Accredited", "MW", "accredited_mw", wording.megawatts),
     ]
     if subject.lead.classes:
-        columns[1] = text_column("Class", lambda resource: resource.resource_class or "none")
-        rating = value_column("Class rating", "MW/MW", "class_credit", wording.credit)
-        columns.append(Column(rating.title, rating.unit, lambda r: rating.cell(r) if r.resource_class else Cell("")))
+        columns.append(Column("Class rating", "MW/MW", class_rating))
+        columns.append(text_column("Class", lambda resource: resource.resource_class or "none"))
+    else:
+        columns.append(text_column("Type", lambda resource: resource.type))
     note = f"Credit is the {subject.job.study.credit_rule} value, and accredited is capacity times credit."
-    note += " ± is one standard error." if subject.job.study.outages else ""
     note += " Largest first." if subject.is_large else ""
+    note += STANDARD_ERRORS if subject.job.study.outages else ""
     resources = [subject.lead.resources[place] for place in subject.order]
     return Table(f"Credits under {subject.lead_name}", resources, columns, note=note)
 
@@ -132,7 +156,8 @@ def _lead_table(subject: Subject) -> Table:
 def _method_tables(subject: Subject) -> Iterator[Table]:
     name: Column[int] = text_column("Resource", lambda place: subject.lead.resources[place].name)
     reported = subject.job.study.credit_rule
-    note = "Beneath each credit is its change against SCC." if subject.lead.method == "scc" else ""
+    changes = any(resource.credit_change_pct is not None for case in subject.cases for resource in case.resources)
+    note = "A percentage is the credit's change against SCC." if changes else ""
     columns = method_columns(subject, lambda case: case.resources, "credit")
     yield Table(f"Credits by method, {reported} rule (MW/MW)", subject.order, [name, *columns], note=note)
     for rule in RULE_MARKS:
@@ -169,7 +194,8 @@ def method_columns(subject: Subject, rated: Callable[[Case], Sequence[Rated]], f
 
         method, _, variant = wording.METHOD_NAMES[case.method].partition(", ")
         subtitle = wording.shortened(case.scenario or variant, 14)
-        return Column(method, subtitle or None, cell, "answer" if case is subject.lead else "number")
+        style = "answer" if case is subject.lead else "number"
+        return Column(method, subtitle or None, cell, style, wording.case_name(case))
 
     def extreme(title: str, sign: int) -> Column[int]:
         def cell(place: int) -> Cell:
@@ -179,7 +205,7 @@ def method_columns(subject: Subject, rated: Callable[[Case], Sequence[Rated]], f
             detail += f", of {len(defined):,} defined" if len(defined) < len(dcc) else ""
             return value_cell(rated(case)[place], field, wording.credit, detail)
 
-        return Column("DCC", f"{title} of {len(dcc):,}", cell)
+        return Column("DCC", f"{title} of {len(dcc):,}", cell, full_title=f"{title} DCC")
 
     dcc = [case for case in subject.cases if case.method == "dcc"]
     if len(dcc) <= MOST_DCC_CASES:

@@ -1,4 +1,4 @@
-"""The sentence and the few figures at the top of the report."""
+"""The summary and the few figures at the top of the report."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,15 @@ from api.report import wording
 from api.report.blocks import Cell, undefined, value_cell
 from api.report.sections.mix import accredited_mw
 from api.report.sections.subject import Subject
+from solver_core.results import CalibrationResult
+
+_METHODS = {
+    "scc": "the stochastic method",
+    "scc_no_tdf": "the stochastic method",
+    "avgcc": "the pooled-years method",
+    "evcc": "the average-year method",
+    "dcc": "the single-year method",
+}
 
 
 @dataclass(frozen=True)
@@ -15,19 +24,27 @@ class KeyFigure:
     cell: Cell
 
 
-def summary_sentence(subject: Subject) -> str:
+def summary(subject: Subject) -> str:
     text = "A capacity credit is how many MW of perfectly reliable capacity one MW of a resource is worth."
     rated = sorted((each.credit, each.name) for each in subject.lead.resources if each.credit is not None)
     ends = [f"{wording.credit(credit)} for {wording.shortened(name, 40)}" for credit, name in rated[:1] + rated[-1:]]
+    method = f"{_METHODS[subject.lead.method]}, {subject.lead_name}"
     if len(rated) == 1:
-        text += f" Under {subject.lead_name} it is {ends[0]}."
+        text += f" By {method}, it is {ends[0]}."
     elif rated:
-        text += f" Under {subject.lead_name}, credits here run from {ends[0]} to {ends[1]}."
+        text += f" By {method}, credits here run from {ends[0]} to {ends[1]}."
     if subject.lead.method == "dcc" and len(subject.job.in_sample.summary.scenarios) > 1:
         text += " That is only the first scenario's case: the others are compared below."
-    if subject.lead.calibration:
-        text += " The system was first calibrated to a reliability target."
+    if calibration := subject.lead.calibration:
+        text += f" To meet a reliability target first, {_adjustment(calibration)}."
     return text
+
+
+def _adjustment(calibration: CalibrationResult) -> str:
+    if calibration.load_scale != 1:
+        return f"load was scaled by {wording.fixed(calibration.load_scale, 3)}"
+    mw = calibration.perfect_capacity_mw
+    return f"{wording.quantity(abs(mw))} MW of perfect capacity was {'removed' if mw < 0 else 'added'}"
 
 
 def key_figures(subject: Subject) -> list[KeyFigure]:

@@ -21,7 +21,7 @@ def input_blocks(subject: Subject) -> Iterator[Block]:
         columns += [_credit_set_column(name, credits) for name, credits in credit_sets.items()]
         yield Table("Your credit sets (MW/MW)", [each.name for each in study.resources], columns, folded=True)
     for role, scenario_set in subject.job.scenario_sets.items():
-        yield Heading(f"Weather, {role.lower()}")
+        yield Heading(role)
         yield from _weather_blocks(scenario_set)
     yield Heading("Provenance")
     yield Facts(_provenance(subject))
@@ -93,10 +93,11 @@ def _credit_set_column(name: str, credits: dict[str, float]) -> Column[str]:
 
 def _weather_blocks(scenario_set: ReportedScenarioSet) -> Iterator[Block]:
     summary = scenario_set.summary
+    scenarios = wording.counted(len(summary.scenarios), "scenario")
     yield Facts(
         {
             "Scenario set": scenario_set.name or "Unnamed",
-            "Extent": f"{wording.counted(len(summary.scenarios), 'scenario')}, {summary.total_hours:,} hours",
+            "Extent": f"{scenarios}, {wording.counted(summary.total_hours, 'hour')}",
             "Id": scenario_set.id,
             "SHA-256": scenario_set.content_hash,
         }

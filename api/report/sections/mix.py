@@ -22,10 +22,13 @@ def accredited_mw(resources: Mix) -> float | None:
 
 
 def mix_layers(subject: Subject, mixes: Sequence[Mix], less: Mix | None = None) -> list[Layer]:
+    """Groups too small to see in any mix are left out."""
     layers = []
     for group in subject.groups:
         base_mw = capacity_mw(less, group) if less else 0
-        layers.append(Layer(group.name, group.colour, [capacity_mw(mix, group) - base_mw for mix in mixes]))
+        values_mw = [capacity_mw(mix, group) - base_mw for mix in mixes]
+        if any(round(mw, 1) for mw in values_mw):
+            layers.append(Layer(group.name, group.colour, values_mw))
     return layers
 
 
@@ -37,20 +40,13 @@ def mix_table(subject: Subject, title: str, cases: Sequence[Case | Outcome]) -> 
     return Table(title, cases, [text_column("Case", wording.case_name), *map(column, subject.groups)], folded=True)
 
 
-def mix_blocks(subject: Subject) -> Iterator[Block]:
-    fleet, can_build = subject.lead.resources, subject.job.study.can_build
-    compares = can_build and len(subject.cases) > 1
-    yield Paragraph(
-        "Each method first finds the least-cost fleet for the weather as it sees it, and then rates that fleet."
-        if can_build
-        else "Nothing may be built in this study, so every method rates the same fleet."
-    )
-    figures = []
-    if compares:
-        cases, note = with_few_dcc(subject.cases, lambda case: sum(r.capacity_mw for r in case.resources), "capacity")
-        layers = mix_layers(subject, [case.resources for case in cases])
-        chart = stacked_bars([wording.case_name(case) for case in cases], layers, "Installed capacity (MW)")
-        figures.append(Figure("Mix by method", f"Existing plus built capacity in the energy-only market.{note}", chart))
+def compares_mixes(subject: Subject) -> bool:
+    """Where nothing may be built, every method rates the same fleet."""
+    return subject.job.study.can_build and len(subject.cases) > 1
+
+
+def accredited_figures(subject: Subject) -> Iterator[Figure]:
+    fleet = subject.lead.resources
     if installed := [group for group in subject.groups if round(capacity_mw(fleet, group), 1)]:
         chart = installed_and_accredited(
             [group.name for group in installed],
@@ -58,7 +54,16 @@ def mix_blocks(subject: Subject) -> Iterator[Block]:
             [accredited_mw([fleet[place] for place in group.members]) for group in installed],
         )
         caption = f"The fleet under {subject.lead_name}, and how much of it counts as firm."
-        figures.append(Figure("Installed and accredited capacity", caption, chart))
-    yield Figures(figures)
-    if compares:
-        yield mix_table(subject, "Installed capacity by method (MW)", subject.cases)
+        yield Figure("Installed and accredited capacity", caption, chart)
+
+
+def mix_blocks(subject: Subject) -> Iterator[Block]:
+    if not compares_mixes(subject):
+        return
+    yield Paragraph("Each method finds the least-cost fleet for the weather as it sees it, and then rates that fleet.")
+    cases, note = with_few_dcc(subject.cases, lambda case: sum(each.capacity_mw for each in case.resources), "capacity")
+    layers = mix_layers(subject, [case.resources for case in cases])
+    chart = stacked_bars([wording.case_name(case) for case in cases], layers, "Installed capacity (MW)")
+    by_method = Figure("Mix by method", f"Existing plus built capacity in the energy-only market.{note}", chart)
+    yield Figures([by_method, *accredited_figures(subject)])
+    yield mix_table(subject, "Installed capacity by method (MW)", subject.cases)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from api.report import wording
 from api.report.blocks import (
-    LONG_LIST,
+    LONG_CHART,
     SHORT_LIST,
     Block,
     Cell,
@@ -20,7 +20,7 @@ from api.report.blocks import (
     why_null,
 )
 from api.report.charts.dots import MARKS, Spread, dot_plot
-from api.report.sections.credits import ERROR_BARS, credit_dots, method_columns
+from api.report.sections.credits import ERROR_BARS, STANDARD_ERRORS, credit_dots, method_columns
 from api.report.sections.subject import Subject
 from solver_core.results import ClassResult, ResourceResult, SeasonResult
 
@@ -32,7 +32,7 @@ def class_blocks(subject: Subject) -> Iterator[Block]:
     if not classes:
         return
     order = list(range(len(classes)))
-    if is_long := len(classes) > LONG_LIST:
+    if is_long := len(classes) > LONG_CHART:
         order.sort(key=lambda place: -classes[place].capacity_mw)
     columns: list[Column[ClassResult]] = [
         text_column("Class", lambda rating: rating.name),
@@ -56,7 +56,7 @@ def class_blocks(subject: Subject) -> Iterator[Block]:
     ]
     if any(dots.is_defined for dots in series):
         caption = f"Under {subject.lead_name}." + (f" The {SHORT_LIST} largest classes." if is_long else "")
-        chart = dot_plot([rating.name for rating in shown], series)
+        chart = dot_plot([rating.name for rating in shown], series, bars=series[0].values)
         yield Figures([Figure("Class ratings", caption + (ERROR_BARS if study.outages else ""), chart)])
     yield Table(f"Classes under {subject.lead_name}", [classes[place] for place in order], columns)
     if len(subject.cases) > 1:
@@ -97,7 +97,8 @@ def season_blocks(subject: Subject) -> Iterator[Block]:
     ]
     for first in range(0, len(seasons), _SEASONS_PER_TABLE):
         columns = [_season_column(season) for season in seasons[first : first + _SEASONS_PER_TABLE]]
-        yield Table(f"Credits by season{', continued' if first else ''} (MW/MW)", subject.order, annual + columns)
+        title = f"Credits by season{', continued' if first else ''} (MW/MW)"
+        yield Table(title, subject.order, annual + columns, note=STANDARD_ERRORS if subject.job.study.outages else "")
 
 
 def _season_column(season: SeasonResult) -> Column[int]:

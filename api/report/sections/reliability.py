@@ -5,10 +5,11 @@ from functools import partial
 
 from api.report import wording
 from api.report.blocks import Block, Cell, Column, Paragraph, Table, text_column, value_cell, value_column
-from api.report.sections.subject import Subject
+from api.report.sections.subject import Subject, in_table_order
 from solver_core.results import Case
 
 METRICS = {"lole_days": ("LOLE", "days/year"), "lolh_hours": ("Loss hours", "h/year"), "neue_ppm": ("NEUE", "ppm")}
+_NOT_COMPARABLE = " Each case is judged on its own weather, so a lower EUE here does not mark a better method."
 
 
 def calibration_blocks(subject: Subject) -> Iterator[Block]:
@@ -30,7 +31,7 @@ def calibration_blocks(subject: Subject) -> Iterator[Block]:
     )
     yield Table(
         "Adjustment to reach the target",
-        [case for case in subject.cases if case.calibration],
+        [case for case in in_table_order(subject.cases) if case.calibration],
         [
             text_column("Case", wording.case_name),
             _calibration_column(f"{metric} before", unit, "before", wording.quantity),
@@ -51,18 +52,19 @@ def _calibration_column(title: str, unit: str, field: str, write: Callable[[floa
 def reliability_blocks(subject: Subject) -> Iterator[Block]:
     yield Paragraph(
         "Expected unserved energy (EUE) is the load shed in an average year, and NEUE is its share of demand. LOLE "
-        "counts days with any shedding. Each case is judged on its own fleet and its own weather."
+        "counts days with any shedding. A year is one scenario, whatever its length."
+        + (_NOT_COMPARABLE if len(subject.cases) > 1 else "")
     )
     note = "Stores discharge as early as they can. The longest and deepest events are of any scenario"
     yield Table(
         "Reliability and cost of each case",
-        subject.cases,
+        in_table_order(subject.cases),
         [
             text_column("Case", wording.case_name),
             value_column("EUE", "MWh/year", "eue_mwh", wording.quantity, "answer"),
             *(value_column(*METRICS[field], field, wording.quantity) for field in reversed(METRICS)),
             value_column("Events", "per year", "events_per_year", wording.quantity),
-            value_column("Longest", "h", "longest_event_hours", wording.quantity),
+            value_column("Longest", "h", "longest_event_hours", wording.given),
             value_column("Deepest", "MW", "deepest_event_mw", wording.quantity),
             value_column("Total cost", "$M/year", "total_cost", wording.millions),
         ],

@@ -16,7 +16,8 @@ from api.report.blocks import (
     text_column,
     value_column,
 )
-from api.report.charts.bars import labelled_bars
+from api.report.charts import palette
+from api.report.charts.bars import Bars, labelled_bars
 from api.report.charts.outage_curves import MOST_CURVES, outage_curve_chart
 from api.report.charts.shortfall import month_hour_map, shortfall_and_storage, supply_and_load
 from api.report.sections.subject import Subject
@@ -56,7 +57,8 @@ def _curve_label(users: list[ResourceResult]) -> str:
 def risk_blocks(subject: Subject) -> Iterator[Block]:
     case, figures = subject.lead, []
     if case.eue_mwh == 0:
-        yield Paragraph(f"Under {subject.lead_name} no load is shed in any hour, so there is no risk to map.")
+        anywhere = "in any hour of any draw" if subject.job.study.outages else "in any hour"
+        yield Paragraph(f"Under {subject.lead_name} no load is shed {anywhere}, so there is no risk to map.")
         return
     if case.eue_by_month_hour is None:
         reason = case.null_reasons.get("eue_by_month_hour", "It needs a start date on every scenario.")
@@ -76,7 +78,12 @@ def risk_blocks(subject: Subject) -> Iterator[Block]:
             caption += f" The worst {SHORT_LIST} of {len(scenarios):,}."
             scenarios = sorted(scenarios, key=lambda each: -each.eue_mwh)[:SHORT_LIST]
         names, values = [each.scenario for each in scenarios], [each.eue_mwh for each in scenarios]
-        figures.append(Figure("Risk by scenario", caption, labelled_bars(names, values, "Unserved energy (MWh/year)")))
+        chart = labelled_bars(names, [Bars("", palette.ORANGE, values)], "Unserved energy (MWh/year)")
+        figures.append(Figure("Risk by scenario", caption, chart))
+    elif case.eue_by_month_hour is not None:
+        by_month = Bars("", palette.ORANGE, [sum(row) for row in case.eue_by_month_hour])
+        chart = labelled_bars(wording.MONTHS, [by_month], "EUE (MWh/year)")
+        figures.append(Figure("Risk by month", "Each row of the map, summed.", chart))
     yield Figures(figures)
 
 
@@ -100,7 +107,7 @@ def worst_event_blocks(subject: Subject) -> Iterator[Block]:
             Figure(
                 "Supply and load", "Load is shed where it rises above all that is available.", supply_and_load(hours)
             ),
-            Figure("The shortfall, close up", "What generation cannot cover.", shortfall_and_storage(hours)),
+            Figure("The shortfall, close up", "What generation cannot cover.", shortfall_and_storage(hours, worst)),
         ]
     )
     yield Table("The worst event, hour by hour", hours, _hour_columns(subject), folded=True)
@@ -108,7 +115,7 @@ def worst_event_blocks(subject: Subject) -> Iterator[Block]:
         text_column("Begins", lambda event: wording.hour_name(event.start, event.start_hour)),
         text_column("Scenario", lambda event: event.scenario),
         *([Column("Draw", None, lambda event: Cell(str(event.draw)))] if worst.draw is not None else []),
-        value_column("Duration", "h", "duration_hours", wording.quantity),
+        value_column("Duration", "h", "duration_hours", wording.given),
         value_column("Deepest", "MW", "depth_mw", wording.quantity),
         value_column("Unserved", "MWh", "unserved_mwh", wording.quantity, "answer"),
     ]

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from api.report import wording
-from api.report.blocks import LONG_LIST, SHORT_LIST
+from api.report.blocks import LONG_CHART, LONG_TABLE, SHORT_LIST
 from api.report.charts import palette
 from api.report.jobs import ReportedJob
 from solver_core.results import Case, Outcome, StudyResult
@@ -51,7 +51,7 @@ class Subject:
 
     @property
     def is_large(self) -> bool:
-        return len(self.lead.resources) > LONG_LIST
+        return len(self.lead.resources) > LONG_CHART
 
     @cached_property
     def order(self) -> list[int]:
@@ -116,6 +116,13 @@ def _coloured(by_kind: dict[str, dict[str, list[int]]]) -> list[Group]:
 def in_reading_order(cases: Sequence[CaseOrOutcome]) -> list[CaseOrOutcome]:
     """The single cases before the run of DCC cases, and the benchmark last."""
     return sorted(cases, key=lambda case: _METHOD_ORDER.index(case.method))
+
+
+def in_table_order(cases: Sequence[CaseOrOutcome]) -> list[CaseOrOutcome]:
+    """A long table shows only its first rows at once, and the benchmark must be among them."""
+    if len(cases) <= LONG_TABLE:
+        return in_reading_order(cases)
+    return sorted(in_reading_order(cases), key=lambda case: {"user": 1, "dcc": 2}.get(case.method, 0))
 
 
 def with_few_dcc(
