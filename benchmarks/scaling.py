@@ -1,6 +1,6 @@
-"""A large study on one single-core worker and on two, on PostgreSQL and Redis; and what the service adds to a small one.
+"""A large study on one single-core worker and on two, and what the service adds to a small one.
 
-The weather is synthetic. Run: python -m benchmarks.scaling
+On PostgreSQL and Redis, with synthetic weather. Run: python -m benchmarks.scaling
 """
 
 import argparse

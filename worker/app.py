@@ -38,8 +38,6 @@ def run(settings: Settings) -> None:
     # With any receiver here, Celery leaves logging and stdout alone.
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_ready.connect(_treat_hangup_as_termination, weak=False)
-    # Its warning about root concerns pickled messages, which are refused.
-    os.environ["C_FORCE_ROOT"] = "1"
     try:
         once_database_is_back(lambda: migrate(database), check_stop=lambda: None)
         threading.Thread(target=sweep_for_ever, args=(database, queue), daemon=True).start()

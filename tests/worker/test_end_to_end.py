@@ -22,7 +22,7 @@ def import_years(client, years):
 
 def test_the_ercot_study_matches_the_independent_answers(client):
     body = ercot.job() | {"scenario_set_id": import_years(client, ercot.IN_SAMPLE)}
-    body["assessment"]["scenario_set_id"] = import_years(client, ercot.OUT_OF_SAMPLE)
+    body["assessment"] = {"scenario_set_id": import_years(client, ercot.OUT_OF_SAMPLE)}
     ercot.assert_matches_expected(job_result(client, post(client, JOBS, json=body)))
 
 

@@ -2,12 +2,17 @@
 
 import signal
 import time
+from contextlib import closing
 
 import psutil
 import pytest
+from sqlalchemy import update
 
-from benchmarks.deployment import finished_job
+from benchmarks import kink
+from benchmarks.deployment import JOBS, finished_job, post
 from benchmarks.servers import wait_for
+from store.database import Database
+from store.tables import series_chunk
 from tests.worker.rig import QUICK, SLOW, has_ended, warm_solver
 from worker.enqueue import QUEUE, JobQueue
 
@@ -79,6 +84,15 @@ def test_a_poisonous_job_fails_with_the_reason_and_spares_the_next(rig):
     assert (job["status"], job["error"]["code"], job["attempts"]) == ("failed", "attempts_exhausted", 2)
     assert "memory" in job["error"]["message"]
     rig.assert_one_right_result(rig.submit(QUICK), QUICK, attempts=1)
+
+
+def test_damaged_weather_fails_its_job_at_once(rig):
+    rig.worker()
+    set_id = kink.post_weather(rig.client, QUICK)
+    with closing(Database(rig.settings)) as database, database.write() as connection:
+        connection.execute(update(series_chunk).filter_by(scenario_set_id=set_id).values(content=b"rot"))
+    job = finished_job(rig.client, post(rig.client, JOBS, json=kink.job_body(set_id)))
+    assert (job["status"], job["error"]["code"], job["attempts"]) == ("failed", "unreadable_data", 1)
 
 
 def test_a_job_that_outlasts_the_visibility_timeout(rig):
