@@ -46,7 +46,10 @@ def _embedded(data_dir: Path | None) -> Iterator[str]:
     from cli.serve import embedded_service
 
     with ExitStack() as started:
-        folder = data_dir or Path(started.enter_context(tempfile.TemporaryDirectory(prefix="firmcap-")))
+        # After a second Ctrl-C the service may still be writing there.
+        folder = data_dir or Path(
+            started.enter_context(tempfile.TemporaryDirectory(prefix="firmcap-", ignore_cleanup_errors=True))
+        )
         try:
             with explained_service_errors(), embedded_service(folder) as url:
                 yield url
