@@ -15,7 +15,8 @@ from solver_core.arrays import Floats, Ints
 from solver_core.engines.water_values import StoreTerms, Thresholds
 from solver_core.jit import kernel, vector_kernel
 
-_BLOCK = 256
+# Not a power of two: rows that far apart would compete for the same few cache lines.
+_BLOCK = 200
 _UNLIMITED_MW = 1e300
 
 

@@ -36,9 +36,9 @@ def assemble_result(
         )
         for rule in study.assessed_rules
     )
-    evidence = [solved.solution(source).rating.loss_hours_seen for source in sources]
+    ratings = [solved.solution(source).rating for source in sources]
     warnings = (
-        *credit_warnings(study, list(zip(cases, evidence, strict=True))),
+        *credit_warnings(study, list(zip(cases, ratings, strict=True))),
         *assessment_warnings(cases, assessments),
         *input_warnings(study, [scenario for each in weather.values() for scenario in each.scenarios]),
     )

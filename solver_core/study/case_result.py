@@ -14,7 +14,8 @@ _NO_POOLED_CALIBRATION = "Each dcc case is calibrated on its own; ask for dcc to
 def case_result(study: Study, source: Source, solution: CaseSolution) -> Case:
     rating = solution.rating
     not_installed = credits.NOT_ALWAYS_INSTALLED if len(source.tasks) > 1 else credits.NOT_INSTALLED
-    resources = [_resource(study, solution, index, not_installed) for index in range(len(study.resources))]
+    equilibrium = credits.equilibrium_credits(solution.slopes, len(study.resources), study.why_no_equilibrium)
+    resources = [_resource(study, solution, index, credit, not_installed) for index, credit in enumerate(equilibrium)]
     classes = _classes(study, solution, resources)
     null_reasons = {}
     if solution.total_cost is None:
@@ -74,9 +75,10 @@ def _with(resource: ResourceResult, field: str, value: float | None, reason: str
     return resource.model_copy(update=update)
 
 
-def _resource(study: Study, solution: CaseSolution, index: int, not_installed: str) -> ResourceResult:
+def _resource(
+    study: Study, solution: CaseSolution, index: int, equilibrium: Credit, not_installed: str
+) -> ResourceResult:
     resource, built_mw = study.resources[index], solution.built_mw[index]
-    equilibrium = credits.equilibrium_credit(solution.slopes, index, study.why_no_equilibrium)
     fields = credits.credit_fields(
         solution.rating.year, index, study.credit_rule, equilibrium, credits.NO_SHORTFALL, not_installed
     )

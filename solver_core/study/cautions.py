@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from solver_core.outage_curves import curve_points, whole_degrees
+from solver_core.rating.types import FleetRating
 from solver_core.results import AssessmentResult, Case, StudyWarning
 from solver_core.scenarios import Scenario
 from solver_core.spec import Study, Thermal
@@ -13,8 +14,7 @@ from solver_core.study.sources import case_label
 
 _LARGEST_QUIET_SPREAD = 0.05
 _FEW_HOURS = 20
-# Sampled loss hours come in runs from the same few outages, so it takes more of them.
-_FEW_SAMPLED_HOURS = 200
+_FEW_DRAWS = 30
 _YEAR_LENGTHS = range(8760, 8785)
 _NAMES_SHOWN = 8
 
@@ -80,8 +80,7 @@ def _temperatures_beyond_curves(study: Study, scenarios: Sequence[Scenario]) -> 
         )
 
 
-def credit_warnings(study: Study, cases: Sequence[tuple[Case, int]]) -> Iterator[StudyWarning]:
-    """Each case comes with the count of loss hours that its credits rest on."""
+def credit_warnings(study: Study, cases: Sequence[tuple[Case, FleetRating]]) -> Iterator[StudyWarning]:
     riskless = [_label(case) for case, _ in cases if case.resources[0].credit_up is None]
     if riskless:
         yield StudyWarning(
@@ -90,16 +89,28 @@ def credit_warnings(study: Study, cases: Sequence[tuple[Case, int]]) -> Iterator
             'Rate the fleet at a reliability target, such as "calibration": {"metric": "lole_days", "target": 0.1}'
             + (", or take more draws." if study.outages else ', and consider sampling "outages".'),
         )
-    least = _FEW_SAMPLED_HOURS if study.outages else _FEW_HOURS
-    few = [f"{_label(case)} on {hours}" for case, hours in cases if hours < least and _label(case) not in riskless]
-    if few:
+    if few := [found for case, rating in cases for found in _thin_evidence(case, rating)]:
         remedy = "Take more draws" if study.outages else "Add weather years"
         yield StudyWarning(
             code="few_shortfall_hours",
-            message=f"Credits rest on very few hours of shortfall: {_listed(few)}. {remedy}, and see how far "
+            message=f"Credits rest on very few shortfalls: {_listed(few)}. {remedy}, and see how far "
             "they move with leave_one_out.",
         )
     yield from _directions_differ(study, [case for case, _ in cases])
+
+
+def _thin_evidence(case: Case, rating: FleetRating) -> Iterator[str]:
+    """Sampled loss hours come in runs from the same outages, so there it is the draws with any loss that count."""
+    if rating.year.loss_draws_seen is None:
+        if 0 < rating.loss_hours_seen < _FEW_HOURS:
+            yield f"{_label(case)} on {rating.loss_hours_seen} h"
+        return
+    periods = {_label(case): rating.year} | {
+        f"{name!r} in {_label(case)}": each for name, each in rating.seasons.items()
+    }
+    for label, period in periods.items():
+        if 0 < (period.loss_draws_seen or 0) < _FEW_DRAWS:
+            yield f"{label} on {period.loss_draws_seen} of the draws"
 
 
 def _directions_differ(study: Study, cases: Sequence[Case]) -> Iterator[StudyWarning]:

@@ -35,13 +35,13 @@ def ratio(change: EueChange, perfect: EueChange, no_risk: str) -> Credit:
     return Credit(value, math.sqrt(max(variance, 0.0)) / perfect.mwh)
 
 
-def equilibrium_credit(slopes: EueSlopes | None, index: int, why_undefined: str | None) -> Credit:
+def equilibrium_credits(slopes: EueSlopes | None, count: int, why_undefined: str | None) -> list[Credit]:
     if slopes is None:
-        return Credit(reason=why_undefined)
+        return [Credit(reason=why_undefined)] * count
     # Below this the blend of cuts holds nothing but the rounding in its weights.
     if slopes.perfect_hours < 1e-12:
-        return Credit(reason="At the optimum, more capacity would save no unserved energy.")
-    return Credit(slopes.resource_hours[index] / slopes.perfect_hours)
+        return [Credit(reason="At the optimum, more capacity would save no unserved energy.")] * count
+    return [Credit(hours / slopes.perfect_hours) for hours in slopes.resource_hours]
 
 
 def credit_fields(

@@ -22,13 +22,13 @@ def expansion_seconds(study: Study, hours: int) -> float:
     if study.engine == "extensive_form":
         return 0.02 + 4 * len(study.resources) * max(years, float(years**1.75))
     candidates = sum(resource.buildable_mw > 0 for resource in study.resources)
-    rounds = 1 + 6 * candidates
+    rounds = 1 + min(6 * candidates, 50 + 3 * _profiles(study))
     levels = len({resource.variable_cost for resource in study.resources})
     if (kinds := _store_kinds(study)) > 1:
-        dispatch = years * kinds * (0.5 + 0.04 * rounds) * (1 if levels < 8 else 5)
+        dispatch = years * kinds * (0.4 + 0.03 * kinds + 0.03 * rounds) * (1 if levels < 8 else 8)
     else:
-        dispatch = years * rounds * (2e-4 + 4e-5 * levels + 1e-5 * _profiles(study))
-    return dispatch + rounds * (5e-4 + 1e-6 * candidates**2)
+        dispatch = years * rounds * (2e-4 + 7e-5 * levels + 1e-5 * _profiles(study))
+    return dispatch + rounds * (5e-4 + 1e-5 * candidates)
 
 
 def rating_seconds(study: Study, hours: int) -> float:

@@ -51,10 +51,12 @@ class _Pool:
         )
 
     def period(self, periods: Sequence[PeriodRating]) -> PeriodRating:
+        draws = [period.loss_draws_seen for period in periods if period.loss_draws_seen is not None]
         return PeriodRating(
             eue_mwh=self.mean([period.eue_mwh for period in periods]),
             up=self.direction([period.up for period in periods]),
             down=self.direction([period.down for period in periods]),
+            loss_draws_seen=sum(draws) if draws else None,
         )
 
     def reliability(self, cases: Sequence[Reliability], demand_mwh: float) -> Reliability:

@@ -184,3 +184,27 @@ def test_build_inputs_that_are_probably_slips_are_warned_of(solve):
     result = solve(one_year([100]), thermal("free", investment_cost=0), thermal("unpriced", max_build_mw=5))
     assert {"free_unlimited_capacity", "build_limit_without_cost"} <= codes(result)
     assert result.cases[0].total_cost == 0
+
+
+@pytest.mark.parametrize(("hours", "warned"), [(19, True), (20, False)])
+def test_credits_that_rest_on_few_hours_are_warned_of(solve, hours, warned):
+    assert ("few_shortfall_hours" in codes(solve(one_year([120] * hours), FIRM))) == warned
+
+
+def test_a_season_that_rests_on_few_draws_is_warned_of():
+    """January's hour is short in every draw; February's only when the unit is out, in about 10 of 100."""
+    unit = thermal("unit", existing_mw=100, unit_size_mw=100, forced_outage_rate=0.1, mean_repair_hours=1)
+    weather = ScenarioSet([Scenario("year", {"load_mw": [120, 50]}, start=datetime(2021, 1, 31, 23))])
+    result = accredit(study_of(unit, outages={"draws": 100}, seasons={"january": [1], "february": [2]}), weather)
+    message = {warning.code: warning.message for warning in result.warnings}["few_shortfall_hours"]
+    assert "'february' in scc" in message
+    assert "january" not in message
+
+
+def test_avgcc_pools_the_errors_of_independent_draws():
+    unit = thermal("unit", existing_mw=100, unit_size_mw=50, forced_outage_rate=0.2, mean_repair_hours=2)
+    study = study_of(unit, renewable("wind"), outages={"draws": 500}, methods=["scc", "avgcc"])
+    scc, avgcc = accredit(study, two_years()).cases
+    assert (avgcc.eue_mwh, avgcc.eue_mwh_stderr) == pytest.approx((scc.eue_mwh, scc.eue_mwh_stderr))
+    assert avgcc.resources[0].credit_stderr == pytest.approx(scc.resources[0].credit_stderr)
+    assert avgcc.total_cost is None

@@ -1,0 +1,21 @@
+"""Measuring in a fresh process, so that one run's memory and caches do not count towards the next."""
+
+import multiprocessing
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+Answer = TypeVar("Answer")
+
+
+def in_fresh_process(function: Callable[..., Answer], *arguments: Any, timeout: float | None = None) -> Answer:
+    """Raises `multiprocessing.TimeoutError`, having ended the process, if it takes longer than `timeout` seconds."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply_async(function, arguments).get(timeout)
+
+
+def peak_mb(process_id: int | str = "self") -> float:
+    """The most that a process has held resident, on Linux. `getrusage` would count its parent's peak too."""
+    status = Path(f"/proc/{process_id}/status").read_text()
+    return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024 / 1e6
