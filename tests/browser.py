@@ -27,7 +27,7 @@ def chromium_path():
 
 @dataclass
 class Tab:
-    """A page, with every address it asked for and everything that went wrong in it."""
+    """A page, with every address asked for and everything that went wrong, in it or in pages that it opened."""
 
     page: Page
     requests: list[str] = field(default_factory=list)
@@ -51,11 +51,11 @@ def tab(browser):
         context.set_default_timeout(60_000)
         context.route(lambda url: urlsplit(url).hostname not in (None, "127.0.0.1", "localhost"), _refuse)
         opened = Tab(context.new_page())
-        page, errors = opened.page, opened.errors
-        page.on("request", lambda request: opened.requests.append(request.url))
-        page.on("console", lambda message: errors.append(message.text) if message.type == "error" else None)
-        page.on("pageerror", lambda error: errors.append(str(error)))
-        page.on("dialog", lambda dialog: (errors.append(f"dialog: {dialog.message}"), dialog.dismiss()))
+        errors = opened.errors
+        context.on("request", lambda request: opened.requests.append(request.url))
+        context.on("console", lambda message: errors.append(message.text) if message.type == "error" else None)
+        context.on("weberror", lambda failure: errors.append(str(failure.error)))
+        context.on("dialog", lambda dialog: (errors.append(f"dialog: {dialog.message}"), dialog.dismiss()))
         yield opened
 
 

@@ -40,6 +40,18 @@ def test_the_page_follows_a_job_to_its_report_and_then_rests(tab, publish):  # n
     assert page.locator("meta[http-equiv=refresh]").count() == 0
 
 
+def test_a_refresh_does_not_cancel_a_report_that_is_slow_to_draw(tab):  # noqa: F811
+    page, held = tab.page, []
+    listing = render_job_list([job("running"), job("succeeded")])
+    page.context.route("**/*", lambda route: route.fulfill(body=listing, content_type="text/html"))
+    page.context.route("**/report", lambda route: held.append(route))
+    page.goto("http://localhost/")
+    with page.expect_event("load"):
+        page.get_by_role("link", name="Report").click(no_wait_after=True)
+    with page.context.expect_event("requestfinished", lambda request: request.url.endswith("/report")):
+        held[0].fulfill(body="Drawn", content_type="text/html")
+
+
 def test_users_text_stays_text_and_fits_a_phone(tab, publish):  # noqa: F811
     name, error, key, value = HOSTILE_NAMES[0], HOSTILE_NAMES[1], HOSTILE_NAMES[3], "W" * 200
     tab.page.set_viewport_size({"width": 390, "height": 800})

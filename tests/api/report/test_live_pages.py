@@ -26,7 +26,9 @@ def test_a_reader_goes_from_the_job_list_to_the_report_and_the_workbook(service_
     credits = pl.read_excel(download.value.path().read_bytes(), sheet_name="credits")
     assert credits["credit"].to_list() == pytest.approx([1, 0.15])
 
-    row.get_by_role("link", name="Report").click()
+    with page.context.expect_page(lambda opened: opened.url.endswith("/report")) as opened:
+        row.get_by_role("link", name="Report").click()
+    page = opened.value
     assert "from 0.150 for wind to 1.000 for firm" in page.locator(".summary").inner_text()
     assert all(text in page.locator("header").inner_text() for text in HOSTILE_NAMES[:2])
     assert page.get_by_role("img", name="Credits under SCC").bounding_box()["height"] > 80
