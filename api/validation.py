@@ -15,6 +15,7 @@ Model = TypeVar("Model", bound=BaseModel)
 Location = tuple[str | int, ...]
 
 _LONGEST_QUOTE = 80
+_MOST_ERRORS_LOCATED = 10_000
 _IN_JSON_WORDS = {
     "dict_type": "Input should be an object",
     "list_type": "Input should be a list",
@@ -29,7 +30,9 @@ def validated(model: type[Model], document: object) -> Model:
     try:
         return model.model_validate(document)
     except ValidationError as error:
-        raise InputError(_problems(error.errors(include_url=False), document, model)) from None
+        errors = error.errors(include_url=False)
+    counted_only = [Problem((), "Invalid.")] * (len(errors) - _MOST_ERRORS_LOCATED)
+    raise InputError([*_problems(errors[:_MOST_ERRORS_LOCATED], document, model), *counted_only])
 
 
 def quote(value: object) -> str:
@@ -70,16 +73,15 @@ def _problems(errors: Iterable[Mapping[str, Any]], document: object, model: type
         # With a fault inside a value, the rest are echoes: another branch of a union, or a list left short.
         if place not in holding_faults or error["type"] == "too_long" or error["loc"][-1:] == ("[key]",):
             by_place.setdefault(place, []).append(error)
-    fields = _field_names(model)
     for count, (place, found) in enumerate(by_place.items()):
-        # Spelling hints are slow, and only the first problems are shown.
-        yield _problem(place, found, fields if count < MOST_FAULTS_LISTED else [])
+        # Wording is slow, and problems past the first are only counted.
+        yield _problem(place, found, model) if count < MOST_FAULTS_LISTED else Problem(place, found[0]["msg"])
 
 
-def _problem(place: Location, errors: list[Mapping[str, Any]], fields: list[str]) -> Problem:
+def _problem(place: Location, errors: list[Mapping[str, Any]], model: type[BaseModel]) -> Problem:
     error = next((error for error in errors if error["type"] == "value_error"), errors[0])
     if error["type"] == "extra_forbidden":
-        name = str(place[-1])[:_LONGEST_QUOTE]
+        name, fields = str(place[-1])[:_LONGEST_QUOTE], _field_names(model)
         likely = [] if name in fields else get_close_matches(name, fields, n=1, cutoff=0.75)
         hint = f" Did you mean {quote(likely[0])}?" if likely else ""
         return Problem(place, f"Unknown field {quote(name)} here, set to {quote(error['input'])}.{hint}")

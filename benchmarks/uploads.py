@@ -29,6 +29,11 @@ from solver_core.scenarios import Scenario, ScenarioSet
 SETS = "/v1/scenario-sets"
 SERIES = ("load_mw", "temperature_c", "wind1", "wind2", "solar1")
 
+Server = tuple[httpx.Client, int]
+"""A client of it, and its process id."""
+Upload = tuple[str, int, dict[str, Any]]
+"""The route, the size in bytes, and the arguments of the request."""
+
 peer = FastAPI()
 
 
@@ -59,7 +64,7 @@ def random_years(count: int) -> ScenarioSet:
     )
 
 
-def as_json(years: int) -> tuple[str, int, dict[str, Any]]:
+def as_json(years: int) -> Upload:
     scenarios = [
         {"name": scenario.name, "series": {name: values.tolist() for name, values in scenario.series.items()}}
         for scenario in random_years(years).scenarios
@@ -68,13 +73,13 @@ def as_json(years: int) -> tuple[str, int, dict[str, Any]]:
     return SETS, len(content), {"content": content, "headers": {"Content-Type": "application/json"}}
 
 
-def as_file(years: int, file_format: Any) -> tuple[str, int, dict[str, Any]]:
+def as_file(years: int, file_format: Any) -> Upload:
     export_scenarios(random_years(years), file_format, file := io.BytesIO())
     return f"{SETS}/import", file.tell(), {"files": {"files": (f"weather.{file_format}", file)}}
 
 
 @contextmanager
-def firmcap_server() -> Iterator[tuple[httpx.Client, int]]:
+def firmcap_server() -> Iterator[Server]:
     with (
         tempfile.TemporaryDirectory() as folder,
         closing(Deployment(Path(folder), database_url=None, broker_url=None)) as deployment,
@@ -84,7 +89,7 @@ def firmcap_server() -> Iterator[tuple[httpx.Client, int]]:
 
 
 @contextmanager
-def peer_server() -> Iterator[tuple[httpx.Client, int]]:
+def peer_server() -> Iterator[Server]:
     port = free_port()
     command = [sys.executable, "-m", "uvicorn", "benchmarks.uploads:peer", f"--port={port}", "--log-level=error"]
     with (
@@ -118,8 +123,9 @@ def _peak_mb(server: psutil.Process, upload: Future[httpx.Response]) -> tuple[fl
     return server_mb, helpers_mb
 
 
-def measure(label: str, client: httpx.Client, pid: int, path: str, size: int, request: dict[str, Any]) -> float:
+def measure(label: str, running: Server, body: Upload) -> float:
     """Prints a row, and gives the longest wait."""
+    (client, pid), (path, size, request) = running, body
     server, waits = psutil.Process(pid), []
     client.get(JOBS).raise_for_status()
     with ThreadPoolExecutor() as pool:
@@ -140,11 +146,11 @@ def main() -> None:
     print(f"{'':32}" + "".join(f"{column:>12}" for column in columns))
     body = as_json(300)
     with peer_server() as server:
-        theirs = measure("plain FastAPI, 300 years, JSON", *server, *body)
+        theirs = measure("plain FastAPI, 300 years, JSON", server, body)
     with firmcap_server() as server:
-        ours = measure("firmcap, 300 years, JSON", *server, *body)
-        measure("firmcap, 300 years, CSV", *server, *as_file(300, "csv"))
-        measure("firmcap, 1,000 years, Parquet", *server, *as_file(1000, "parquet"))
+        ours = measure("firmcap, 300 years, JSON", server, body)
+        measure("firmcap, 300 years, CSV", server, as_file(300, "csv"))
+        measure("firmcap, 1,000 years, Parquet", server, as_file(1000, "parquet"))
     print(f"With the same JSON, the longest wait of another request is {theirs / ours:.0f} times shorter.")
 
 

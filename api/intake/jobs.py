@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from api.bodies.receiving import Body
 from api.bodies.strict_json import read_json
-from api.refusals import input_at
+from api.refusals import MOST_FAULTS_LISTED, input_at
 from api.schemas.jobs import Job
 from api.validation import Location, validated
 from solver_core.errors import InputError, Problem
@@ -79,6 +79,8 @@ def _hidden_problems(database: Database, document: object, found: Sequence[Probl
 
     The refused fields are dropped to make it readable. That could mislead the checks of numbers, which must wait.
     """
+    if len(found) >= MOST_FAULTS_LISTED:
+        return []
     refused = {problem.location for problem in found}
     for place in refused:
         _drop_field(document, place)

@@ -13,12 +13,14 @@ probes = APIRouter(tags=["operations"])
 router = APIRouter(tags=["operations"])
 
 
+@probes.head("/healthz", include_in_schema=False)
 @probes.get("/healthz", response_description="The process is alive.")
 async def check_health() -> Health:
     """Check that the process answers."""
     return Health()
 
 
+@probes.head("/readyz", include_in_schema=False)
 @probes.get("/readyz", response_description="Requests can be served.", responses=refusals(503))
 def check_readiness(backend: TheBackend) -> Health:
     """Check that the database answers and is migrated. The broker may be down: jobs wait in the database for it."""

@@ -86,6 +86,7 @@ def test_a_database_that_is_not_migrated_is_not_ready(start_api):
     with api.database.write() as connection:
         connection.execute(text("DELETE FROM alembic_version"))
     problem(api.http.get("/readyz"), 503, "not_migrated")
+    assert [api.http.head(path).status_code for path in ("/healthz", "/readyz")] == [200, 503]
 
 
 @pytest.mark.parametrize(("given", "is_kept"), [("trace-17", True), ("two words", False), ("x" * 65, False)])

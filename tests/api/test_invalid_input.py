@@ -153,6 +153,8 @@ def test_a_long_list_of_faults_says_how_many_more_there_are(http, set_id):
     body = problem(http.post(JOBS, json=job_body(set_id, resources=resources)), 422)
     assert (len(body["errors"]), body["more_errors"]) == (100, 150)
     assert "250 problems" in body["detail"]
+    unknown_fields = {f"k{number}": 0 for number in range(12_000)}
+    assert problem(http.post(JOBS, json=job_body(set_id, **unknown_fields)), 422)["more_errors"] == 11_900
 
 
 def test_a_repeated_key_is_refused_rather_than_dropped(http):
