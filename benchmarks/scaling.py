@@ -38,7 +38,7 @@ RESOURCES = [
 
 def study_on(client: httpx.Client, years: int, **fields: Any) -> dict[str, Any]:
     file = io.BytesIO()
-    export_scenarios(synthetic_weather(years), "parquet", file)
+    export_scenarios(synthetic_weather(range(2001, 2001 + years)), "parquet", file)
     set_id = post(client, "/v1/scenario-sets/import", files={"files": ("synthetic.parquet", file.getvalue())})
     return {"scenario_set_id": set_id, "resources": RESOURCES, "peak_load_mw": 10_000, **fields}
 

@@ -15,11 +15,11 @@ class Channel(filesystem.Channel):
     # Fan-out keeps its bindings in a file, which a kill at the wrong moment leaves unreadable for good.
     supports_fanout = False
 
-    def _put(self, queue: str, message: Any, **_options: object) -> None:
+    def _put(self, queue: str, payload: dict[str, Any], **_options: object) -> None:  # type: ignore[override]
         # The original writes in place, where a reader can take the file while it is still empty.
         path = Path(self.data_folder_out, f"{time.time_ns()}_{uuid.uuid4()}.{queue}.msg")
         draft = path.with_suffix(".draft")
-        draft.write_text(dumps(message))
+        draft.write_text(dumps(payload))
         draft.rename(path)
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:

@@ -35,7 +35,7 @@ LONG_STUDIES = {
 @pytest.fixture(scope="module")
 def weather_id(module_rig):
     file = io.BytesIO()
-    export_scenarios(synthetic_weather(3), "parquet", file)
+    export_scenarios(synthetic_weather(range(2001, 2004)), "parquet", file)
     return post(module_rig.client, "/v1/scenario-sets/import", files={"files": ("synthetic.parquet", file.getvalue())})
 
 
