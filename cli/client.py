@@ -88,7 +88,11 @@ class Client:
 
     def _upload(self, route: str, field: str, paths: Sequence[Path], options: Fields, **request: Any) -> Fields:
         with ExitStack() as opened:
-            files = [(field, (_sendable(path.name), opened.enter_context(path.open("rb")))) for path in paths]
+            # A pipe has no length to declare, and could not be read again for a retry.
+            contents = [
+                opened.enter_context(path.open("rb")) if path.is_file() else path.read_bytes() for path in paths
+            ]
+            files = [(field, (_sendable(path.name), content)) for path, content in zip(paths, contents, strict=True)]
             return self._json(self._send("POST", route, files=files, data={"options": json.dumps(options)}, **request))
 
     def _send(self, method: str, route: str, timeout: httpx.Timeout = _PATIENT, **request: Any) -> httpx.Response:

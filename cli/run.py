@@ -8,7 +8,7 @@ from typing import Literal
 from cli.client import Client, Refused
 from cli.display.imports import print_import_summary
 from cli.display.results import print_result
-from cli.display.text import answers, counted, messages, say
+from cli.display.text import answers, counted, messages, say, warn
 from cli.errors import CommandError
 from cli.inputs import Inputs, Upload
 from cli.job_files import Fields
@@ -51,24 +51,33 @@ def import_weather(client: Client, upload: Upload, *, dry_run: bool = False) -> 
 
 def _submit_and_wait(client: Client, inputs: Inputs) -> str:
     fleet = _read_fleet(client, inputs.fleet) if inputs.fleet else []
-    uploaded: dict[str, str] = {}
+    uploaded: dict[str, Fields] = {}
     try:
         for role, upload in (("In sample", inputs.data), ("Out of sample", inputs.out_of_sample)):
             if upload:
-                scenario_set = import_weather(client, upload)
-                uploaded[role] = scenario_set["id"]
-                print_import_summary(role, scenario_set)
-        body = inputs.body(uploaded.get("In sample"), uploaded.get("Out of sample"), fleet)
+                uploaded[role] = import_weather(client, upload)
+                print_import_summary(role, uploaded[role])
+        if len(uploaded) == 2:
+            _warn_of_shared_years(*uploaded.values())
+        ids = {role: scenario_set["id"] for role, scenario_set in uploaded.items()}
+        body = inputs.body(ids.get("In sample"), ids.get("Out of sample"), fleet)
         try:
             return run_to_success(client, body)
         except Refused as refusal:
             raise inputs.explain(refusal, body) from None
     except (CommandError, KeyboardInterrupt):
         # Mending a job file takes several tries, which must not litter the service. It keeps a set that a job uses.
-        for set_id in uploaded.values():
+        for scenario_set in uploaded.values():
             with suppress(CommandError):
-                client.delete_scenario_set(set_id)
+                client.delete_scenario_set(scenario_set["id"])
         raise
+
+
+def _warn_of_shared_years(in_sample: Fields, out_of_sample: Fields) -> None:
+    """Easily done with wildcards, and it flatters the assessment."""
+    seen = {(scenario["name"], scenario["start"]) for scenario in in_sample["scenarios"] if scenario["start"]}
+    if shared := [year["name"] for year in out_of_sample["scenarios"] if (year["name"], year["start"]) in seen]:
+        warn(f"Both --data and --out-of-sample hold {', '.join(shared)}. A fair assessment needs other years.")
 
 
 def _read_fleet(client: Client, upload: Upload) -> list[Fields]:

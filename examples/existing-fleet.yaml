@@ -13,6 +13,7 @@ outages: {draws: 200, seed: 1}
 # Add or remove perfect capacity until the target is met; `adjust: load_scale` scales the load instead.
 calibration: {metric: lole_days, target: 0.1}
 
+# This fleet's risk is nearly all in summer, so its winter credits come with wide errors and a warning.
 seasons:
   summer: [5, 6, 7, 8, 9, 10]
   winter: [11, 12, 1, 2, 3, 4]

@@ -11,7 +11,7 @@ import highspy
 import httpx
 import pytest
 
-from tests.cli.commands import FIRMCAP, KINK_JOB, environment, firmcap, rows, write_kink
+from tests.cli.commands import FIRMCAP, KINK_JOB, environment, firmcap, rows, shell, write_kink
 
 
 @pytest.fixture
@@ -42,12 +42,13 @@ def test_a_run_prints_the_credits_and_saves_its_files(remote, tmp_path):
 
 
 def test_json_is_all_of_stdout_and_out_of_sample_files_turn_the_assessment_on(remote):
-    done = remote("run --json --data 2021.csv --out-of-sample 2023.csv 2024.csv job.json")
+    done = remote("run --json --data 2021.csv 2023.csv --out-of-sample 2023.csv 2024.csv job.json")
     result = json.loads(done.stdout)
     years = {case["method"]: [year["scenario"] for year in case["eue_by_scenario"]] for case in result["cases"]}
-    assert years == {"scc": ["2021"], "benchmark": ["2023", "2024"]}
+    assert years == {"scc": ["2021", "2023"], "benchmark": ["2023", "2024"]}
     assert [assessment["credit_rule"] for assessment in result["assessments"]] == ["up", "equilibrium"]
     assert "Saved the report" in done.stderr
+    assert "Warning: Both --data and --out-of-sample hold 2023. " in done.stderr
 
 
 def test_options_and_a_fleet_table_reach_the_service(remote, tmp_path):
@@ -75,6 +76,12 @@ def test_import_stores_a_set_that_a_job_can_name_but_a_dry_run_does_not(remote, 
     set_id = remote("import 2021.csv").stdout.split()[-1]
     (tmp_path / "job.json").write_text(json.dumps(KINK_JOB | {"scenario_set_id": set_id}))
     assert json.loads(remote("run job.json --json").stdout)["cases"][0]["eue_mwh"] == pytest.approx(30)
+
+
+def test_a_table_may_come_through_a_pipe(tmp_path, service_url):
+    write_kink(tmp_path)
+    done = shell(tmp_path, f"cat 2021.csv | firmcap import /dev/stdin --dry-run --json --url {service_url}")
+    assert [scenario["hours"] for scenario in json.loads(done.stdout)["scenarios"]] == [5]
 
 
 def test_a_refused_job_lists_each_problem_by_resource_and_leaves_nothing_stored(remote, tmp_path, service_url):
