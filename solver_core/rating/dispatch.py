@@ -56,8 +56,8 @@ def _scratch(hours: int, stores: Floats) -> Floats:
 def _level(work: Floats, stores: Floats, weight: int, amount: float, target: int) -> None:
     """Raise the lowest stores together, from _LOW towards _HIGH, by `amount` in all (Bitran and Hax's method)."""
     count = stores.shape[1]
-    floor, ceiling, level = -np.inf, np.inf, -np.inf
-    free_before = -1
+    floor, ceiling = -np.inf, np.inf
+    free_before = count + 1
     while True:
         free, free_weight, rest = 0, 0.0, amount
         for s in range(count):
@@ -67,9 +67,10 @@ def _level(work: Floats, stores: Floats, weight: int, amount: float, target: int
                 free += 1
                 free_weight += stores[weight, s]
                 rest += stores[weight, s] * work[_LOW, s]
-        if free == free_before or free_weight == 0.0:
+        if free >= free_before or free_weight == 0.0:
             break
-        free_before, level, used = free, rest / free_weight, 0.0
+        # Only rounding could take the level outside its bracket.
+        free_before, level, used = free, min(max(rest / free_weight, floor), ceiling), 0.0
         for s in range(count):
             work[target, s] = min(max(level, work[_LOW, s]), work[_HIGH, s])
             used += stores[weight, s] * (work[target, s] - work[_LOW, s])
