@@ -4,6 +4,7 @@ Patterns ignore case. Those for a column match its header's letters and digits. 
 rows above the header, to which `name=value` is added for each cell that lies below a name.
 """
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -82,7 +83,7 @@ LAYOUTS = (
         has_preamble="utcoffsetseconds=",
         series={"temperature2m.{0,3}": TEMPERATURE},
         # Every row has this one offset, whatever the season and the zone named beside it.
-        offset=r"utcoffsetseconds=(\S+)",
+        offset=r"utcoffsetseconds=(.+)",
     ),
     replace(
         _EIA,
@@ -100,7 +101,7 @@ LAYOUTS = (
         has_columns=("year", "month", "day", "hour"),
         has_preamble="source=nsrdb",
         series={"temperature": TEMPERATURE, "(ghi|dni|dhi)": r"\1", "windspeed": "wind_speed"},
-        offset=r"\btimezone=(\S+)",
+        offset=r"\btimezone=(.+)",
         offset_unit_seconds=3600,
         half_past_is_middle=True,
     ),
@@ -135,13 +136,32 @@ def column_like(table: Table, pattern: str | None) -> int | None:
     return next(found, None)
 
 
-def preamble_number(table: Table, pattern: str) -> float | None:
-    """The number that the preamble gives, unless it gives none or several."""
+def stated_capacity(table: Table, layout: Layout) -> float | None:
+    capacity = _number(_stated(table, layout.capacity))
+    return capacity if 0 < capacity < math.inf else None
+
+
+def stated_offset(table: Table, layout: Layout) -> int | None:
+    """In seconds. A spreadsheet may have made it `5,5` or `-18,000`; only one reading is a real offset."""
+    text = _stated(table, layout.offset).replace("\u2212", "-") if layout.offset else ""
+    for reading in (text.replace(",", "."), re.sub(r"[,.\s](?=[0-9]{3}\b)", "", text)):
+        seconds = _number(reading) * layout.offset_unit_seconds
+        if abs(seconds) <= 15 * 3600 and seconds % 900 == 0:
+            return int(seconds)
+    return None
+
+
+def _stated(table: Table, pattern: str) -> str:
+    """What the preamble gives; nothing if it gives several values, as for several sites."""
     found = set(re.findall(pattern, _preamble_text(table), re.IGNORECASE))
+    return str(found.pop()) if len(found) == 1 else ""
+
+
+def _number(text: str) -> float:
     try:
-        return float(found.pop().replace(",", ".")) if len(found) == 1 else None
+        return float(text)
     except ValueError:
-        return None
+        return math.nan
 
 
 def _preamble_text(table: Table) -> str:

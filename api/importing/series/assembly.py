@@ -44,6 +44,13 @@ class Assembly:
                 )
                 raise option_error(message, "probabilities")
             scenarios = [Scenario(one.name, one.series, given[one.name], one.start) for one in scenarios]
+        longest = max(scenarios, key=lambda scenario: scenario.hours)
+        if short := [one.name for one in scenarios if one.name in groups and 2 * one.hours < longest.hours]:
+            message = (
+                f"The scenarios {listed(short)} have under half the {longest.hours:,} hours of {quoted(longest.name)}. "
+                "Check for a misspelt name or a row of totals."
+            )
+            self.warnings.append(ImportNotice(code="short_scenario", message=message))
         return ScenarioSet(scenarios)
 
     @staticmethod

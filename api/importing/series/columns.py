@@ -14,7 +14,7 @@ from api.importing.headers import (
     split_unit,
     usual_name,
 )
-from api.importing.layouts import Layout, preamble_number
+from api.importing.layouts import Layout, stated_capacity
 from api.importing.options import ColumnOptions, FileSettings, Unit
 from api.importing.problems import listed, quoted
 from api.importing.report import ImportNotice
@@ -110,8 +110,8 @@ def _converted(
     if given and (given.unit or given.divisor):
         return SeriesColumn(series, column, given.unit, given.divisor, None, label)
     if key(header) == layout.output_column:
-        capacity = preamble_number(table, layout.capacity)
-        if capacity is None or not 0 < capacity < 1e15:
+        capacity = stated_capacity(table, layout)
+        if capacity is None:
             raise table.error("the file does not state its capacity. Give it as `divisor` in `columns`.", column=column)
         return SeriesColumn(series, column, None, capacity)
     unit = split_unit(label or "")[1] or split_unit(header)[1] or _unit_in_name(name_in(label or header), series)

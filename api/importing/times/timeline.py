@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from api.importing.headers import ZONE_KEYS, is_time_header
-from api.importing.layouts import Layout, column_like, preamble_number
+from api.importing.layouts import Layout, column_like, stated_offset
 from api.importing.options import DateOrder, HourLabel
 from api.importing.problems import quoted
 from api.importing.settings import Settings
@@ -167,10 +167,13 @@ class DatedTimes:
         return zone
 
     def _preamble_offset(self) -> tzinfo | None:
-        number = preamble_number(self.table, self.layout.offset) if self.layout.offset else None
-        if number is None or not abs(seconds := number * self.layout.offset_unit_seconds) < DAY:
-            return None
-        return fixed_zone(round(seconds))
+        offset = stated_offset(self.table, self.layout)
+        if offset is None and self.layout.offset and self.settings.own.time_zone is None:
+            raise self.table.error(
+                "the rows above the header give no single UTC offset that can be read. Give it as this file's "
+                '`time_zone`, such as "-05:00".'
+            )
+        return None if offset is None else fixed_zone(offset)
 
     def _zone_in_cells(self) -> tzinfo | None:
         """The zone of a Parquet column, or the one that a column of zones has throughout."""

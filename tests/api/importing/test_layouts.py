@@ -118,6 +118,17 @@ def test_options_choose_within_a_layout():
     ]
 
 
+@pytest.mark.parametrize("offset", ['"-18,000"', "-18.000", "-18 000", "\u221218000", "-1.8E+04"])
+def test_an_offset_that_a_spreadsheet_reformatted(offset):
+    assert only(OPEN_METEO.replace("-18000", offset)).start.isoformat() == "2021-11-07T00:00:00-05:00"
+
+
+def test_an_unreadable_offset_needs_the_option():
+    content = OPEN_METEO.replace("-18000", "(18000)")
+    assert "`time_zone`" in refusal(content).message
+    assert only(content, time_zone="-05:00").start.isoformat() == "2021-11-07T00:00:00-05:00"
+
+
 def test_output_without_its_capacity_is_refused():
     assert "`divisor`" in refusal(NINJA.replace('"capacity": "2.5", ', "")).message
 

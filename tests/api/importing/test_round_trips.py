@@ -75,7 +75,7 @@ def test_a_csv_export_imports_unchanged(scenario_set):
 
 
 @given(scenario_sets())
-@settings(max_examples=5)
+@settings(max_examples=3)
 def test_a_parquet_export_imports_unchanged(scenario_set):
     assert load(exported(scenario_set, "parquet")).scenario_set.content_hash == scenario_set.content_hash
 

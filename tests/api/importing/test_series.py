@@ -223,6 +223,10 @@ def test_likely_mistakes(header, cell, codes):
     assert warning_codes(f"hour,{header}\n1,{cell}\n") == codes
 
 
+def test_a_misspelt_scenario_shows_as_a_short_one():
+    assert warning_codes("scenario,load_mw\ncold,1\ncold,1\nCold,1\ncold,1\n") == ["short_scenario"]
+
+
 def test_solar_at_midnight_shows_a_wrong_zone():
     sun = [0.8 * (12 <= hour % 24 <= 23) for hour in range(48)]
     content = table("timestamp,solar1", hours("2021-06-13", 48), sun)
