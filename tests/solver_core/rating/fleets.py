@@ -1,0 +1,79 @@
+"""Small fleets, written briefly, and their ratings."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+from solver_core.rating.fleet import rate_fleet
+from solver_core.runtime import open_runtime
+from solver_core.scenarios import Scenario, ScenarioSet
+from solver_core.spec import Study
+from solver_core.system import build_system
+
+
+def thermal(name, mw, **fields):
+    return {"name": name, "type": "thermal", "existing_mw": mw, **fields}
+
+
+def units(name, count, size_mw, rate, repair_hours=10, **fields):
+    outages = {"forced_outage_rate": rate, "unit_size_mw": size_mw, "mean_repair_hours": repair_hours}
+    return thermal(name, count * size_mw, **outages, **fields)
+
+
+def renewable(name, mw, **fields):
+    return {"name": name, "type": "renewable", "existing_mw": mw, "profile": name, **fields}
+
+
+def store(name, mw, hours, **fields):
+    lossless = {"charge_efficiency": 1, "discharge_efficiency": 1}
+    return {"name": name, "type": "storage", "existing_mw": mw, "duration_hours": hours, **lossless, **fields}
+
+
+def year(load_mw, name="only", probability=None, start=None, **series):
+    return Scenario(name, {"load_mw": load_mw, **series}, probability, start)
+
+
+def rate(resources, *years, threads=1, progress=None, **options):
+    study = Study(resources=resources, **options)
+    system = build_system(study, ScenarioSet(years))
+    with open_runtime(threads, progress) as runtime:
+        return rate_fleet(system, system.existing_mw, study, runtime)
+
+
+def credits(direction):
+    return [change and change.mwh / direction.perfect.mwh for change in direction.resources]
+
+
+def credit_stderr(change, perfect):
+    """By the delta method."""
+    credit = change.mwh / perfect.mwh
+    return (
+        np.sqrt(max(0, change.variance - 2 * credit * change.covariance + credit**2 * perfect.variance)) / perfect.mwh
+    )
+
+
+def changes(period):
+    """Every change in MWh: perfect capacity's and the resources' up, then down."""
+    return [change and change.mwh for way in (period.up, period.down) for change in (way.perfect, *way.resources)]
+
+
+@st.composite
+def systems(draw, fewest_stores, most_stores):
+    """Resources and one year, in round numbers so that ties and kinks are common."""
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    hours = draw(st.sampled_from([1, 2, 5, 12, 24, 40]))
+    load = rng.choice([20, 60, 90, 98, 100, 103, 110, 125], hours, p=rng.dirichlet(np.ones(8)))
+    stores = [
+        store(
+            f"store{index}",
+            draw(st.sampled_from([10, 4, 25, 1, 0])),
+            draw(st.sampled_from([1, 0.5, 2, 6])),
+            charge_efficiency=draw(st.sampled_from([1, 0.9, 0.5])),
+            discharge_efficiency=draw(st.sampled_from([1, 0.8])),
+            initial_soc=draw(st.sampled_from([0.5, 0, 1])),
+            charge_rate=draw(st.sampled_from([1, 0.25, 2])),
+            discharge_rate=draw(st.sampled_from([1, 0.5, 3])),
+        )
+        for index in range(draw(st.integers(fewest_stores, most_stores)))
+    ]
+    generators = [thermal("gas", 125, forced_outage_rate=0.2), renewable("wind", draw(st.sampled_from([0, 8])))]
+    return generators + stores, year(load, wind=rng.choice([0, 0.25, 1], hours))
