@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from solver_core.results import Case, Outcome
 
 MINUS = "\N{MINUS SIGN}"
+STANDARD_ERROR_NOTE = " ± is one standard error."
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 METHOD_NAMES = {
     "scc": "SCC",

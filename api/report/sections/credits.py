@@ -28,9 +28,6 @@ from solver_core.spec import Study
 Rated = Credits | ClassResult
 
 ERROR_BARS = " Whiskers are 95% intervals from the outage sampling."
-STANDARD_ERRORS = (
-    " ± is one standard error. It is understated for a unit that few draws, or none, caught out during a shortfall."
-)
 _METHOD_MARKS: dict[str, Mark] = {
     "scc": (palette.BLUE, "o"),
     "scc_no_tdf": (palette.SKY, "s"),
@@ -148,7 +145,7 @@ def _lead_table(subject: Subject) -> Table:
         columns.append(text_column("Type", lambda resource: resource.type))
     note = f"Credit is the {subject.job.study.credit_rule} value, and accredited is capacity times credit."
     note += " Largest first." if subject.is_large else ""
-    note += STANDARD_ERRORS if subject.job.study.outages else ""
+    note += wording.STANDARD_ERROR_NOTE if subject.job.study.outages else ""
     resources = [subject.lead.resources[place] for place in subject.order]
     return Table(f"Credits under {subject.lead_name}", resources, columns, note=note)
 

@@ -20,7 +20,7 @@ from api.report.blocks import (
     why_null,
 )
 from api.report.charts.dots import MARKS, Spread, dot_plot
-from api.report.sections.credits import ERROR_BARS, STANDARD_ERRORS, credit_dots, method_columns
+from api.report.sections.credits import ERROR_BARS, credit_dots, method_columns
 from api.report.sections.subject import Subject
 from solver_core.results import ClassResult, ResourceResult, SeasonResult
 
@@ -98,7 +98,12 @@ def season_blocks(subject: Subject) -> Iterator[Block]:
     for first in range(0, len(seasons), _SEASONS_PER_TABLE):
         columns = [_season_column(season) for season in seasons[first : first + _SEASONS_PER_TABLE]]
         title = f"Credits by season{', continued' if first else ''} (MW/MW)"
-        yield Table(title, subject.order, annual + columns, note=STANDARD_ERRORS if subject.job.study.outages else "")
+        yield Table(
+            title,
+            subject.order,
+            annual + columns,
+            note=wording.STANDARD_ERROR_NOTE if subject.job.study.outages else "",
+        )
 
 
 def _season_column(season: SeasonResult) -> Column[int]:

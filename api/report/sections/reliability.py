@@ -68,5 +68,5 @@ def reliability_blocks(subject: Subject) -> Iterator[Block]:
             value_column("Deepest", "MW", "deepest_event_mw", wording.quantity),
             value_column("Total cost", "$M/year", "total_cost", wording.millions),
         ],
-        note=note + (" and draw. ± is one standard error." if subject.job.study.outages else "."),
+        note=note + (f" and draw.{wording.STANDARD_ERROR_NOTE}" if subject.job.study.outages else "."),
     )

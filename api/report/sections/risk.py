@@ -21,7 +21,7 @@ from api.report.charts.bars import Bars, labelled_bars
 from api.report.charts.outage_curves import MOST_CURVES, outage_curve_chart
 from api.report.charts.shortfall import month_hour_map, shortfall_and_storage, supply_and_load
 from api.report.sections.subject import Subject
-from solver_core.outage_curves import curve_points
+from solver_core.outage_curves import BUILT_IN_CURVES, curve_points
 from solver_core.results import EventHour, LossEvent, ResourceResult
 from solver_core.spec import OutageCurve, Thermal
 
@@ -44,14 +44,19 @@ def outage_curve_blocks(subject: Subject) -> Iterator[Block]:
     if len(curves) > MOST_CURVES:
         caption += f" Of {len(curves):,} curves, the {MOST_CURVES} with the most capacity."
         curves.sort(key=lambda curve: -sum(rated.capacity_mw for rated in users[curve]))
-    labelled = [(_curve_label(users[curve]), curve) for curve in curves[:MOST_CURVES]]
+    labelled = [(_curve_label(curve, users[curve]), curve) for curve in curves[:MOST_CURVES]]
     chart = outage_curve_chart(labelled, (min(temperatures), max(temperatures)))
     yield Figures([Figure("Forced outages by temperature", caption, chart)])
 
 
-def _curve_label(users: list[ResourceResult]) -> str:
+def _curve_label(curve: OutageCurve, users: list[ResourceResult]) -> str:
     first = wording.shortened(users[0].name)
-    return first if len(users) == 1 else f"{first} and {wording.counted(len(users) - 1, 'other')}"
+    if len(users) == 1:
+        return first
+    for name, built_in in BUILT_IN_CURVES.items():
+        if curve == built_in:
+            return f"{name.replace('_', ' ')}, {len(users):,} resources"
+    return f"{first} and {wording.counted(len(users) - 1, 'other')}"
 
 
 def risk_blocks(subject: Subject) -> Iterator[Block]:
