@@ -8,7 +8,7 @@ from typing import Literal
 from cli.client import Client, Refused
 from cli.display.imports import print_import_summary
 from cli.display.results import print_result
-from cli.display.text import answers, counted, messages, say, warn
+from cli.display.text import answers, counted, messages, say
 from cli.errors import CommandError
 from cli.inputs import Inputs, Upload
 from cli.job_files import Fields
@@ -57,8 +57,6 @@ def _submit_and_wait(client: Client, inputs: Inputs) -> str:
             if upload:
                 uploaded[role] = import_weather(client, upload)
                 print_import_summary(role, uploaded[role])
-        if len(uploaded) == 2:
-            _warn_of_shared_years(*uploaded.values())
         ids = {role: scenario_set["id"] for role, scenario_set in uploaded.items()}
         body = inputs.body(ids.get("In sample"), ids.get("Out of sample"), fleet)
         try:
@@ -71,13 +69,6 @@ def _submit_and_wait(client: Client, inputs: Inputs) -> str:
             with suppress(CommandError):
                 client.delete_scenario_set(scenario_set["id"])
         raise
-
-
-def _warn_of_shared_years(in_sample: Fields, out_of_sample: Fields) -> None:
-    """Easily done with wildcards, and it flatters the assessment."""
-    seen = {(scenario["name"], scenario["start"]) for scenario in in_sample["scenarios"] if scenario["start"]}
-    if shared := [year["name"] for year in out_of_sample["scenarios"] if (year["name"], year["start"]) in seen]:
-        warn(f"Both --data and --out-of-sample hold {', '.join(shared)}. A fair assessment needs other years.")
 
 
 def _read_fleet(client: Client, upload: Upload) -> list[Fields]:

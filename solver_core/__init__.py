@@ -20,6 +20,7 @@ from solver_core.spec import (
     Study,
     Thermal,
 )
+from solver_core.synthetic import synthetic_weather
 
 __all__ = [
     "Assessment",
@@ -39,6 +40,7 @@ __all__ = [
     "StudyResult",
     "Thermal",
     "accredit",
+    "synthetic_weather",
 ]
 
 

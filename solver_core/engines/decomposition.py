@@ -45,7 +45,7 @@ class Decomposition:
         self._start_mw = None if start_mw is None else start_mw[self._order]
         self._box_mw = system.size_mw * (_COLD_BOX if start_mw is None else _WARM_BOX)
         # Gaps are relative, and a system may cost nothing.
-        self._least_cost_scale = 1e-6 * shedding_price * system.size_mw
+        self._least_cost_scale = 1e-4 * shedding_price * system.size_mw
         self._share = 0.0
 
     def solve(self, runtime: Runtime, adequacy: Adequacy | None = None) -> Expansion:

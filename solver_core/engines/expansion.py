@@ -54,5 +54,5 @@ def solver_failure(what: str) -> SolveError:
     return SolveError(
         "solver_failed",
         f"{what}, so no result is given. Look for costs or capacities many orders of magnitude apart, "
-        "or try the other engine.",
+        "give a max_build_mw to whatever is free to build, or try the other engine.",
     )

@@ -41,7 +41,7 @@ class ExtensiveForm:
         return Expansion(within_build_limits(self._system, built_mw), highs.getObjectiveValue(), gap)
 
     def _load(self, adequacy: Adequacy | None, runtime: Runtime) -> highspy.Highs:
-        highs = new_highs(primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9, small_matrix_value=1e-12)
+        highs = new_highs(primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9)
         with tempfile.TemporaryDirectory(prefix="firmcap-") as folder:
             path = Path(folder, "model.lp")
             write_model(build_model(self._system, self._shedding_price, adequacy, runtime), path, "lp")

@@ -15,6 +15,9 @@ def new_highs(**options: bool | int | float | str) -> highspy.Highs:
 def solved(highs: highspy.Highs) -> bool:
     """Run to optimality. A warm start that goes wrong gets one more try from nothing."""
     highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
+        # HiGHS refuses to run if other code in this thread, such as PyPSA, began with another thread count.
+        highs.setOptionValue("threads", 0)
     if highs.getModelStatus() not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInterrupt):
         highs.clearSolver()
         highs.run()

@@ -13,12 +13,14 @@ from solver_core.summary import ScenarioSetSummary
 # Energy could in principle pass through every store in turn, but a rule compounded over hundreds of
 # units would refuse every real fleet.
 _LONGEST_CHAIN_OF_STORES = 10
+# One worker holds the whole result, at a few kB a row.
+_MOST_RESULT_ROWS = 2_500_000
 
 
 def check_study(
     study: Study, summary: ScenarioSetSummary, out_of_sample_summary: ScenarioSetSummary | None = None
 ) -> list[Problem]:
-    return [*check_spec(study), *check_weather(study, summary, out_of_sample_summary)]
+    return [*check_spec(study), *check_weather(study, summary, out_of_sample_summary), *_check_size(study, summary)]
 
 
 def check_spec(study: Study) -> Iterator[Problem]:
@@ -157,6 +159,18 @@ def _check_repair_time(resource: Thermal, index: int) -> Iterator[Problem]:
             ("resources", index, "mean_repair_hours"),
             f"{resource.name!r} cannot be out {rate:g} of the time with repairs of {hours:g} h; "
             f"that takes at least {rate / (1 - rate):.4g} h.",
+        )
+
+
+def _check_size(study: Study, summary: ScenarioSetSummary) -> Iterator[Problem]:
+    per_scenario = any(method in study.methods for method in ("dcc", "avgcc")) + study.leave_one_out
+    cases = len(study.methods) + per_scenario * len(summary.scenarios)
+    rows = cases * len(study.resources) * (1 + len(study.seasons) + len(study.assessed_rules))
+    if rows > _MOST_RESULT_ROWS:
+        yield Problem(
+            ("methods",),
+            f"{cases:,} cases of {len(study.resources):,} resources make {rows:,} credits, with their seasons and "
+            f"markets; a study can hold {_MOST_RESULT_ROWS:,}. Leave out dcc, avgcc or leave_one_out, or split it.",
         )
 
 

@@ -1,5 +1,6 @@
 """A result's warnings. Codes are released names; messages say what to do."""
 
+import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from solver_core.outage_curves import curve_points, whole_degrees
 from solver_core.rating.types import FleetRating
 from solver_core.results import AssessmentResult, Case, StudyWarning
-from solver_core.scenarios import Scenario
+from solver_core.scenarios import Scenario, ScenarioSet
 from solver_core.spec import Study, Thermal
 from solver_core.study.market_credits import takes_up_for_down
 from solver_core.study.sources import case_label
@@ -54,6 +55,21 @@ def input_warnings(study: Study, scenarios: Sequence[Scenario]) -> Iterator[Stud
             code="assessment_uses_derating",
             message="The credits come from sampled outages or a calibrated system, but the capacity markets and "
             "their EUE use smooth derating and the load as given. Compare outcomes with each other, not with cases.",
+        )
+
+
+def shared_year_warnings(study: Study, in_sample: ScenarioSet, out_of_sample: ScenarioSet) -> Iterator[StudyWarning]:
+    """A year counts as shared if it has the same load and start; wildcards in file names make that easy."""
+
+    def identity(scenario: Scenario) -> tuple[object, ...]:
+        return scenario.start, hashlib.sha256(scenario.series[study.load_series].tobytes()).digest()
+
+    seen = {identity(scenario) for scenario in in_sample.scenarios}
+    if shared := [repr(scenario.name) for scenario in out_of_sample.scenarios if identity(scenario) in seen]:
+        yield StudyWarning(
+            code="assessed_in_sample",
+            message=f"The out-of-sample set repeats in-sample weather: {_listed(shared)}. That flatters the "
+            "credits; assess them on other years.",
         )
 
 

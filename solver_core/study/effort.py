@@ -53,5 +53,10 @@ def _failures_per_year(resource: Thermal, study: Study) -> float:
     return (1 + capacity_mw / resource.unit_size_mw) * (1 + _YEAR_HOURS * (rate or 0.1) / resource.mean_repair_hours)
 
 
+def result_seconds(study: Study) -> float:
+    """Building and storing one part's rows, which is most of the work when scenarios are short."""
+    return 2e-4 * len(study.resources) * (1 + len(study.seasons))
+
+
 def export_seconds(study: Study, hours: int) -> float:
     return 0.0 if study.export_model is None else 4e-5 * hours * (1 + len(study.resources))

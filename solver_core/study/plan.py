@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from solver_core.spec import CreditRule, Study
-from solver_core.study.effort import expansion_seconds, export_seconds, rating_seconds
+from solver_core.study.effort import expansion_seconds, export_seconds, rating_seconds, result_seconds
 from solver_core.study.sources import (
     BENCHMARK,
     BENCHMARK_SOURCE,
@@ -74,7 +74,7 @@ def plan_parts(
     seconds = {True: expansion_seconds(study, hours), False: expansion_seconds(study, out_of_sample_hours)}
     for rule in study.assessed_rules:
         for market in (*outcome_markets(study, sources, rule), equivalence_market(rule)):
-            parts.append(_market_part(market, seconds[market.in_sample]))
+            parts.append(_market_part(market, seconds[market.in_sample] + result_seconds(study)))
     unique: dict[str, Part] = {}
     for part in parts:
         unique.setdefault(part.key, part)
@@ -97,7 +97,7 @@ def _case_parts(
             "without": total_hours - scenario.hours,
         }.get(task.kind, total_hours)
         if hours not in seconds:
-            seconds[hours] = expansion_seconds(study, hours) + rating_seconds(study, hours)
+            seconds[hours] = expansion_seconds(study, hours) + rating_seconds(study, hours) + result_seconds(study)
         name = None if task.scenario is None else scenario.name
         label = f"scc without {name}" if task.kind == "without" else case_label(task.kind, name)
         needs = (SCC.key,) if task.kind == "without" else ()

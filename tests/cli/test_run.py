@@ -48,7 +48,7 @@ def test_json_is_all_of_stdout_and_out_of_sample_files_turn_the_assessment_on(re
     assert years == {"scc": ["2021", "2023"], "benchmark": ["2023", "2024"]}
     assert [assessment["credit_rule"] for assessment in result["assessments"]] == ["up", "equilibrium"]
     assert "Saved the report" in done.stderr
-    assert "Warning: Both --data and --out-of-sample hold 2023. " in done.stderr
+    assert "in-sample weather: '2023'. " in {w["code"]: w["message"] for w in result["warnings"]}["assessed_in_sample"]
 
 
 def test_options_and_a_fleet_table_reach_the_service(remote, tmp_path):

@@ -62,6 +62,13 @@ def problems(build):
             "outages",
             "2,000,000",
         ),
+        (
+            [thermal(f"p{i}") for i in range(2500)],
+            {"methods": ["dcc"]},
+            years(*[(1, None)] * 1000),
+            "methods",
+            "2,502,500",
+        ),
         ([PLANT], {"average_elcc": True}, FINE, "average_elcc", "resource_class"),
         ([PLANT], {"leave_one_out": True}, FINE, "leave_one_out", "two scenarios"),
         ([PLANT], {"assessment": {}}, FINE, "assessment", "needs out-of-sample"),

@@ -100,3 +100,9 @@ def test_methods_that_pose_the_same_problem_share_one_solve():
         "market/up/benchmark",
         "market/up/equivalence",
     ]
+
+
+def test_assessing_on_in_sample_weather_is_warned_of(assess):
+    other = one_year([100, 90, 80, 70, 61], wind=[0.1, 0.2, 0.9, 0.5, 0.5])
+    assert "assessed_in_sample" in [warning.code for warning in assess().warnings]
+    assert "assessed_in_sample" not in [warning.code for warning in assess(other).warnings]

@@ -8,6 +8,7 @@ import pytest
 from solver_core import Cancelled, Scenario, ScenarioSet, accredit
 from solver_core.study.runner import StudyRunner
 from tests.manual import blocks
+from tests.needs import ROOT
 from tests.systems import MARKET, random_weather, renewable, store, study_of, thermal
 
 WEATHER = random_weather(np.random.default_rng(3), scenarios=2, hours=200)
@@ -74,3 +75,19 @@ def test_checking_and_planning_load_no_solver():
 def test_the_manuals_notebook_example(capsys):
     exec(blocks("docs/method.md", "python")[0], {})
     assert capsys.readouterr().out.split() == ["firm", "80", "1.00", "1.00", "wind", "0", "0.15", "0.30"]
+
+
+def test_a_notebook_that_has_already_run_highs_on_several_threads():
+    code = """
+import highspy, numpy
+from solver_core import accredit
+from tests.systems import *
+theirs = highspy.Highs()
+theirs.silent()
+theirs.setOptionValue("threads", 3)
+theirs.minimize(theirs.addVariable())
+stores = store("a", existing_mw=5), store("b", existing_mw=5, duration_hours=2)
+study = study_of(thermal("firm", existing_mw=100, investment_cost=1e6), *stores)
+print(round(accredit(study, one_year([80, 130, 80]), threads=1).cases[0].eue_mwh, 6))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT).strip() == "20.0"
