@@ -6,14 +6,15 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Mapping
+import tempfile
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import httpx
 import psutil
 
-from benchmarks.servers import free_port, wait_for
+from benchmarks.servers import PostgresServer, RedisServer, free_port, wait_for
 from store.settings import Settings
 
 JOBS = "/v1/accreditation-jobs"
@@ -92,6 +93,18 @@ class Deployment:
                 process.kill()
         for command in running:
             command.stop(signal.SIGKILL)
+
+
+@contextlib.contextmanager
+def on_throwaway_servers(**settings: Any) -> Iterator[Deployment]:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        contextlib.closing(PostgresServer()) as postgresql,
+        contextlib.closing(RedisServer()) as redis,
+    ):
+        urls = {"database_url": postgresql.new_database(), "broker_url": redis.url}
+        with contextlib.closing(Deployment(Path(folder), **urls, **settings)) as deployment:
+            yield deployment
 
 
 def post(client: httpx.Client, path: str, **request: Any) -> str:

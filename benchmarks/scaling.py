@@ -6,18 +6,14 @@ On PostgreSQL and Redis, with synthetic weather. Run: python -m benchmarks.scali
 import argparse
 import io
 import statistics
-import tempfile
 import time
-from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 import httpx
 import psutil
 
 from api.importing import export_scenarios
-from benchmarks.deployment import JOBS, Command, Deployment, job_result, post
-from benchmarks.servers import PostgresServer, RedisServer
+from benchmarks.deployment import JOBS, Command, Deployment, job_result, on_throwaway_servers, post
 from solver_core.synthetic import synthetic_weather
 
 RESOURCES = [
@@ -85,14 +81,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--years", type=int, default=50)
     options = parser.parse_args()
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        closing(PostgresServer()) as postgresql,
-        closing(RedisServer()) as redis,
-    ):
-        urls = {"database_url": postgresql.new_database(), "broker_url": redis.url}
-        with closing(Deployment(Path(folder), solver_threads=1, **urls)) as deployment:
-            compare(deployment, options.years)
+    with on_throwaway_servers(solver_threads=1) as deployment:
+        compare(deployment, options.years)
 
 
 if __name__ == "__main__":

@@ -6,20 +6,17 @@ Every job has its own scale, and so its own answer known by hand. Run: python -m
 import argparse
 import random
 import signal
-import tempfile
 import time
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass
-from pathlib import Path
 
 import httpx
 import numpy as np
 from sqlalchemy import text
 
 from benchmarks import kink
-from benchmarks.deployment import JOBS, Command, Deployment, post
-from benchmarks.servers import PostgresServer, RedisServer
+from benchmarks.deployment import JOBS, Command, Deployment, on_throwaway_servers, post
 from store.database import Database
 
 SCENARIOS_PER_JOB = 20
@@ -98,15 +95,9 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--kill-every", type=float, default=8, help="mean seconds between kills")
     options = parser.parse_args()
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        closing(PostgresServer()) as postgresql,
-        closing(RedisServer()) as redis,
-    ):
-        urls = {"database_url": postgresql.new_database(), "broker_url": redis.url}
-        with closing(Deployment(Path(folder), solver_threads=1, **urls)) as deployment:
-            if not soak(deployment, options):
-                raise SystemExit("A result is missing, doubled or wrong.")
+    with on_throwaway_servers(solver_threads=1) as deployment:
+        if not soak(deployment, options):
+            raise SystemExit("A result is missing, doubled or wrong.")
 
 
 if __name__ == "__main__":
