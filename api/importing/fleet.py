@@ -14,11 +14,12 @@ from api.importing.fleet_columns import FieldColumn, field_columns, is_field_hea
 from api.importing.headers import key, name_in
 from api.importing.isolation import read_safely
 from api.importing.options import FleetOptions
-from api.importing.problems import quoted, refuse_any
+from api.importing.problems import EXAMPLES, quoted, refuse_any
 from api.importing.tables.encoding import depends_on_code_page
 from api.importing.tables.numbers import BLANK_WORDS, read_numbers
 from api.importing.tables.reader import read_table
 from api.importing.tables.table import Table
+from api.importing.tables.xlsx import UNCALCULATED
 from api.importing.uploads import ImportLimits, TooLarge, UploadedFile
 from solver_core.errors import InputError, Problem
 from solver_core.spec.resources import BuiltInCurve, OutageCurve, Renewable, Resource, Storage, Thermal
@@ -26,6 +27,8 @@ from solver_core.spec.resources import BuiltInCurve, OutageCurve, Renewable, Res
 _MOST_ROWS = 100_000
 _TYPES: dict[str, type[Resource]] = {"thermal": Thermal, "renewable": Renewable, "storage": Storage}
 _CURVES = {key(name): name for name in get_args(BuiltInCurve)}
+
+_SPREADSHEET_ERROR = rf"^(?:#(?:N/A|NV|NAME\?|[A-Z/0]+!)|{UNCALCULATED})$"
 
 _Row = dict[str, object]
 
@@ -75,6 +78,7 @@ class _Fleet:
         table = self.table
         numeric = [source.column for source in self.columns.values() if source.scale is not None]
         numbers = read_numbers(table, numeric, self.options.decimal_mark)
+        refuse_any(self._spreadsheet_errors())
         rows: list[_Row] = [{} for _ in range(table.cells.height)]
         for field, source in self.columns.items():
             cells: list[object]
@@ -102,10 +106,18 @@ class _Fleet:
                     row[field] = cell
         return rows
 
+    def _spreadsheet_errors(self) -> Iterator[Problem]:
+        """A failed lookup is neither a name nor a wish for the default."""
+        for field, source in self.columns.items():
+            text = self.table.text(source.column)
+            for index in text.str.contains(_SPREADSHEET_ERROR).arg_true()[:EXAMPLES]:
+                message = f"{quoted(text[index])} is a spreadsheet's error. Correct it, or leave the cell blank."
+                yield self.problem(message, index, field)
+
     @staticmethod
     def _text(field: str, cell: str | None) -> str | None:
         # A plant may be called NA, and a class None.
-        blanks = () if field == "name" else ("-", "n/a", "#n/a") if field == "resource_class" else BLANK_WORDS
+        blanks = () if field == "name" else ("-", "n/a") if field == "resource_class" else BLANK_WORDS
         return None if cell is None or cell.lower() in blanks else name_in(cell)
 
     def resource(self, index: int, row: _Row) -> Resource:

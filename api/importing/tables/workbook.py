@@ -1,7 +1,10 @@
 """An Excel sheet as a grid of text cells."""
 
+import io
+
 import fastexcel
 import polars as pl
+import xlrd
 
 from api.importing.headers import tidy
 from api.importing.options import TableOptions
@@ -25,6 +28,8 @@ def read_workbook(
         numbers = workbook.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="float")
         columns = zip(text.to_polars(), numbers.to_polars(), strict=True)
         grid = pl.DataFrame({str(index): _with_all_digits(*pair) for index, pair in enumerate(columns)})
+        if file.format == "xls":
+            grid = _with_xls_errors(grid, file.content, sheet)
     return Origin(file.name, file.format, sheet=printable(sheet)), grid
 
 
@@ -55,3 +60,23 @@ def _with_all_digits(text: pl.Series, numbers: pl.Series) -> pl.Series:
     """The reader's text has only nine decimals of a number."""
     rounded = (text.cast(pl.Float64, strict=False) != numbers).fill_null(False)
     return numbers.cast(pl.String).zip_with(rounded, text.cast(pl.String)) if rounded.any() else text.cast(pl.String)
+
+
+def _with_xls_errors(grid: pl.DataFrame, content: bytes, sheet_name: str) -> pl.DataFrame:
+    """The reader makes errors such as `#REF!` blank, and a blank cell can stand for a default."""
+    if not any(column.has_nulls() for column in grid):
+        return grid
+    with xlrd.open_workbook(file_contents=content, on_demand=True, ragged_rows=True, logfile=io.StringIO()) as book:
+        sheet = book.sheet_by_name(sheet_name)
+    columns = grid.get_columns()
+    # The grid leaves out empty columns to the left of the table.
+    used = [(row, column) for row in range(sheet.nrows) for column, kind in enumerate(sheet.row_types(row)) if kind]
+    left = min((column for _, column in used), default=0)
+    errors: dict[int, dict[int, str]] = {}
+    for row, column in used:
+        if sheet.cell_type(row, column) == xlrd.XL_CELL_ERROR:
+            text = xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#ERROR!")
+            errors.setdefault(column - left, {})[row] = text
+    for column, texts in errors.items():
+        columns[column] = columns[column].scatter(list(texts), list(texts.values()))
+    return pl.DataFrame(columns)

@@ -7,11 +7,13 @@ import zipfile
 from api.importing.problems import file_error, quoted
 from api.importing.uploads import ImportLimits, TooLarge, UploadedFile
 
+UNCALCULATED = "formula without a saved value"
+
 # The reader holds every cell of the rectangle around a sheet's values, filled or not.
 _CELL_BYTES = 32
 _DIMENSION = re.compile(rb'<dimension ref="[A-Z0-9]+:([A-Z]{1,3})([0-9]{1,9})"')
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,9})"[^>/]*><(?!/c>)')
-_UNCALCULATED = re.compile(rb'(<c r="[A-Z0-9]+"(?: s="[0-9]+")?)><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_BARE_FORMULA = re.compile(rb'(<c r="[A-Z0-9]+"(?: s="[0-9]+")?)><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 def checked_xlsx(file: UploadedFile, limits: ImportLimits) -> bytes:
@@ -39,7 +41,7 @@ def checked_xlsx(file: UploadedFile, limits: ImportLimits) -> bytes:
 
 def _showing_errors(sheet: bytes) -> bytes:
     if b"</f>" in sheet:
-        sheet = _UNCALCULATED.sub(rb'\1 t="str"><v>formula without a saved value</v></c>', sheet)
+        sheet = _BARE_FORMULA.sub(rb'\1 t="str"><v>%b</v></c>' % UNCALCULATED.encode(), sheet)
     return sheet.replace(b' t="e"', b' t="str"')
 
 

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 import polars as pl
 import pytest
 import xlsxwriter
+import xlwt
 
 from api.importing import FleetOptions, ImportLimits, ImportOptions, UploadedFile, import_scenarios, read_fleet
 from solver_core.errors import InputError
@@ -69,6 +70,19 @@ def workbook(**sheets):
                         sheet.write_formula(index, column, "=1/0", None, cell)
                     else:
                         sheet.write(index, column, cell)
+    return target.getvalue()
+
+
+def legacy_workbook(rows, top=0, left=0):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("A")
+    for index, row in enumerate(rows, top):
+        for column, cell in enumerate(row, left):
+            if isinstance(cell, str) and cell.startswith("#"):
+                sheet.row(index).set_cell_error(column, "#N/A!" if cell == "#N/A" else cell)
+            else:
+                sheet.write(index, column, cell)
+    book.save(target := io.BytesIO())
     return target.getvalue()
 
 

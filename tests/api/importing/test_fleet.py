@@ -6,7 +6,7 @@ import pytest
 from api.importing.fleet_columns import FIELDS
 from solver_core.errors import InputError
 from solver_core.spec.resources import Renewable, Storage, Thermal
-from tests.api.importing.files import fleet, workbook
+from tests.api.importing.files import fleet, legacy_workbook, workbook
 from tests.needs import shared_path
 
 MIXED = """name,type,resource_class,existing_mw,forced_outage_rate,outage_curve,profile,duration_hours,charge_efficiency
@@ -143,6 +143,25 @@ def test_all_rows_faults_are_told_together():
 )
 def test_a_workbooks_traps(header, cell, words):
     assert words in problems(workbook(A=[["name", "capacity", header], ["a", 1, cell]]), **THERMAL)[0].message
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "top", "left"),
+    [("variable_cost", "#REF!", 0, 0), ("max_build_mw", "#N/A", 2, 1), ("class", "#DIV/0!", 1, 3)],
+)
+def test_an_error_in_a_legacy_workbook_is_not_a_blank(header, cell, top, left):
+    rows = [["name", "capacity", header], ["a", 1, None], ["b", 1, cell]]
+    (problem,) = problems(legacy_workbook(rows, top, left), **THERMAL)
+    assert problem.location[2:] == (top + 3, header)
+    assert f"'{cell}'" in problem.message
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"), [("outage_curve", "#N/A"), ("investment_cost", "#N/A"), ("class", "#NAME?")]
+)
+def test_a_failed_lookup_is_neither_a_default_nor_a_name(header, cell):
+    (problem,) = problems(f"name,capacity,{header}\na,1,{cell}\n", **THERMAL)
+    assert problem.location[2:] == (2, header)
 
 
 def test_the_ieee_reliability_test_system():
