@@ -28,7 +28,7 @@ def main() -> None:
     eue_mwh, lolh_hours = (metric(simulation).evaluate() for metric in (ExpectedUnservedEnergy, LossOfLoadHours))
     figures = {
         "seconds": time.perf_counter() - started,
-        "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6,
         "eue_mwh": eue_mwh,
         "lolh_hours": lolh_hours,
     }

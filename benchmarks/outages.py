@@ -9,20 +9,18 @@ Each of our runs is a whole `accredit` call in a fresh process, with its kernels
 import argparse
 import csv
 import json
-import multiprocessing
-import resource
 import subprocess
 import sys
 import time
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.processes import in_fresh_process, peak_mb
 from solver_core import Calibration, Outages, Renewable, Scenario, ScenarioSet, Storage, Study, Thermal, accredit
 from solver_core.runtime import available_cores
 from solver_core.spec.resources import BuiltInCurve
@@ -116,7 +114,7 @@ def large_fleet(draws: int, *, calibrated: bool = False, own_repair_times: bool 
     return study, synthetic_weather(range(2015, 2020))
 
 
-def _time_accredit(build: Callable[[int], Case], draws: int, threads: int) -> Run:
+def time_accredit(build: Callable[[int], Case], draws: int, threads: int) -> Run:
     accredit(*build(2))
     study, weather = build(draws)
     started = time.perf_counter()
@@ -124,12 +122,7 @@ def _time_accredit(build: Callable[[int], Case], draws: int, threads: int) -> Ru
     seconds = time.perf_counter() - started
     if any(each.credit is None or each.credit_stderr is None for each in case.resources):
         raise SystemExit("Some resource has no credit.")
-    return Run(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, case.eue_mwh, case.lolh_hours)
-
-
-def run_ours(build: Callable[[int], Case], draws: int, threads: int) -> Run:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(_time_accredit, build, draws, threads).result()
+    return Run(seconds, peak_mb(), case.eue_mwh, case.lolh_hours)
 
 
 def run_assetra(python: str, folder: Path, draws: int) -> Run:
@@ -159,13 +152,18 @@ def main() -> None:
     print(f"{'':<42} threads    years  seconds  years/s  vs peer     MB  LOLH h  EUE MWh")
     show("RTS-79, assetra: two metrics", 1, options.peer_draws, peer)
     for draws, threads in ((100_000, 1), (100_000, cores), (500_000, cores)):
-        show("RTS-79: all metrics and credits", threads, draws, run_ours(partial(rts79, options.rts79), draws, threads))
+        show(
+            "RTS-79: all metrics and credits",
+            threads,
+            draws,
+            in_fresh_process(time_accredit, partial(rts79, options.rts79), draws, threads),
+        )
     for label, build in {
         "1,000 units: every credit": partial(large_fleet),
         "  calibrated to 0.1 days": partial(large_fleet, calibrated=True),
         "  calibrated, a repair time per unit": partial(large_fleet, calibrated=True, own_repair_times=True),
     }.items():
-        show(label, cores, 5 * 200, run_ours(build, 200, cores))
+        show(label, cores, 5 * 200, in_fresh_process(time_accredit, build, 200, cores))
 
 
 if __name__ == "__main__":

@@ -97,7 +97,7 @@ def average_elcc_mw(
 
 def _resolution(fleet: FrozenFleet) -> float:
     """As a share of peak demand. Under sampling, finer would cost passes and be lost in the standard error."""
-    return 1e-6 if fleet.outages else 1e-9
+    return 1e-5 if fleet.outages else 1e-9
 
 
 def _why_unreachable(calibration: Calibration, nearest: float) -> str:

@@ -17,7 +17,7 @@ from solver_core.system import CONSTANT_SHAPE, System, Year
 
 Answer = TypeVar("Answer")
 
-# A block of draws holds about this many hours, outages or results, whichever fills it first.
+# A block of draws holds about this many hours (of each store), outages or results, whichever fills it first.
 _BLOCK_HOURS = 2_500_000
 _BLOCK_VALUES = 250_000
 
@@ -93,6 +93,7 @@ class FrozenFleet:
         for year in self.system.years:
             surplus_mw, outages = self.intact_surplus_mw(year), self.year_outages(year)
             values = max(values_per_draw, outages.expected_outages, self.units.share.size)
-            size = max(1, min(_BLOCK_HOURS // year.hours, int(_BLOCK_VALUES / values)))
+            hours = year.hours * max(1, self.stores.table.shape[1])
+            size = max(1, min(_BLOCK_HOURS // hours, int(_BLOCK_VALUES / values)))
             for first in range(0, self.draws, size):
                 yield Block(year, surplus_mw, outages, range(first, min(first + size, self.draws)))

@@ -16,36 +16,46 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Processes(NamedTuple):
-    """How each plant's units fail and return in one year."""
+    """How each plant's units fail and return in one year.
 
+    Plants on one temperature curve with similar repair times share a table of hazards, made for a repair time no
+    longer than theirs. It proposes changes a little too often, and each plant turns down its excess (thinning).
+    """
+
+    # By plant. One whose `table` is FLAT has constant hazards of failure and of repair.
     opening_rate: Floats
-    # The hourly hazards of failure and of repair, for a plant whose `curve` is FLAT.
+    repair_hours: Floats
     hazard: Floats
-    # Otherwise its place in `cumulative`, which sums those hazards hour by hour.
-    curve: Ints
+    table: Ints
+    # By table: its repair time, the outage rate in each hour, and both hazards summed hour by hour.
+    table_repair_hours: Floats
+    rate: Floats
     cumulative: Floats
 
 
 @kernel
-def cumulate_hazards(rate: Floats, repair_hours: float, cumulative: Floats) -> float:
-    """Fill in the hazards under which a unit is out in each hour with exactly that hour's `rate`.
+def _chances(before: float, now: float, repair_hours: float) -> tuple[float, float]:
+    """The chances of failure and of repair that take the outage rate from `before` to exactly `now` in an hour.
 
-    The chance of repair is 1 / `repair_hours`, or the nearest to it that lets the chance of failure lie in 0..1.
-    Returns the number of outages to expect.
+    That of repair is 1 / `repair_hours`, or the nearest to it that lets that of failure lie in 0..1.
     """
+    repair = 1.0 / repair_hours
+    if before > 0.0:
+        repair = min(max(repair, 1.0 - now / before), (1.0 - now) / before)
+    fail = min(max((now - before * (1.0 - repair)) / (1.0 - before), 0.0), 1.0) if before < 1.0 else 1.0
+    return fail, repair
+
+
+@kernel
+def cumulate_hazards(rate: Floats, repair_hours: float, cumulative: Floats) -> float:
+    """Sum the hazards of failure and of repair hour by hour. Returns the number of outages to expect."""
     cumulative[_FAIL, 0] = cumulative[_REPAIR, 0] = 0.0
-    outages, fail, fail_hazard, repair_hazard = rate[0], 0.0, 0.0, 0.0
+    outages = rate[0]
     for hour in range(1, rate.size):
-        before, now = rate[hour - 1], rate[hour]
-        if hour == 1 or not rate[hour - 2] == before == now:
-            repair = 1.0 / repair_hours
-            if before > 0.0:
-                repair = min(max(repair, 1.0 - now / before), (1.0 - now) / before)
-            fail = min(max((now - before * (1.0 - repair)) / (1.0 - before), 0.0), 1.0) if before < 1.0 else 1.0
-            fail_hazard, repair_hazard = min(-np.log1p(-fail), _CERTAIN), min(-np.log1p(-repair), _CERTAIN)
-        cumulative[_FAIL, hour] = cumulative[_FAIL, hour - 1] + fail_hazard
-        cumulative[_REPAIR, hour] = cumulative[_REPAIR, hour - 1] + repair_hazard
-        outages += (1.0 - before) * fail
+        chances = _chances(rate[hour - 1], rate[hour], repair_hours)
+        for state in (_FAIL, _REPAIR):
+            cumulative[state, hour] = cumulative[state, hour - 1] + min(-np.log1p(-chances[state]), _CERTAIN)
+        outages += (1.0 - rate[hour - 1]) * chances[_FAIL]
     return float(outages)
 
 
@@ -82,35 +92,41 @@ def sample_outages(
 
     A unit's history depends on its plant's key, its place in the plant and the draw, and on nothing else.
     """
-    opening_rate, hazard, curves, cumulative = processes
+    opening_rate, repair_hours, hazard, tables, table_repair_hours, rate, cumulative = processes
     count = 0
     for draw in range(bounds.shape[0]):
         bounds[draw, 0] = count
         for plant in range(plant_keys.size):
-            draw_key, curve = _substream(plant_keys[plant], first_draw + draw), curves[plant]
+            draw_key, table = _substream(plant_keys[plant], first_draw + draw), tables[plant]
             for unit in range(first_unit[plant], first_unit[plant + 1]):
                 key = _substream(draw_key, unit - first_unit[plant])
                 state = _REPAIR if _uniform(key, 0) < opening_rate[plant] else _FAIL
-                hour, changes = 0, 0
+                hour, since, used = 0, 0, 0
                 while hour < hours:
-                    changes += 1
-                    exposure = -np.log(_uniform(key, changes))
-                    if curve == FLAT:
-                        change = hour + 1 + int(min(exposure / hazard[plant, state], hours - hour - 1))
+                    used += 1
+                    exposure = -np.log(_uniform(key, used))
+                    if table == FLAT:
+                        hour += 1 + int(min(exposure / hazard[plant, state], hours - hour - 1))
                     else:
                         # Bisect for the first hour whose cumulative hazard passes the exposure.
-                        exposure += cumulative[curve, state, hour]
-                        change, span = hour, hours - hour
+                        exposure += cumulative[table, state, hour]
+                        span = hours - hour
                         while span > 1:
                             half = span >> 1
-                            change += half * (cumulative[curve, state, np.uint64(change + half)] <= exposure)
+                            hour += half * (cumulative[table, state, np.uint64(hour + half)] <= exposure)
                             span -= half
-                        change += 1
+                        hour += 1
+                        if hour < hours:
+                            used += 1
+                            before, now = rate[table, hour - 1], rate[table, hour]
+                            proposed = _chances(before, now, table_repair_hours[table])[state]
+                            if _uniform(key, used) * proposed > _chances(before, now, repair_hours[plant])[state]:
+                                continue
                     if state == _REPAIR:
                         if count == outages.shape[0]:
                             return False
-                        outages[count, 0], outages[count, 1], outages[count, 2] = unit, hour, change
+                        outages[count, 0], outages[count, 1], outages[count, 2] = unit, since, hour
                         count += 1
-                    hour, state = change, 1 - state
+                    since, state = hour, 1 - state
             bounds[draw, plant + 1] = count
     return True

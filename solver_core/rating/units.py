@@ -14,6 +14,8 @@ from solver_core.spec.resources import MOST_UNITS
 from solver_core.system import CONSTANT_SHAPE, System, Year
 
 MOST_OUTAGES_PER_DRAW = 10_000_000
+# Repair times are rounded down to this many steps per doubling, to keep the tables of hazards few.
+_TABLES_PER_DOUBLING = 4
 
 
 class Units:
@@ -84,28 +86,26 @@ def _key(seed: int, year: Year, plant: Thermal) -> int:
 
 
 def _processes(units: Units, year: Year) -> tuple[Processes, Floats]:
-    """Also returns the outages to expect of one unit of each plant."""
-    system = units.system
-    kinds = [
-        (system.shape_row[index], system.shape_scale[index], plant.mean_repair_hours)
-        for index, plant in units.plants.items()
-    ]
-    kind_of = {kind: place for place, kind in enumerate(dict.fromkeys(kinds))}
-    curved = [kind for kind in kind_of if kind[0] != CONSTANT_SHAPE]
-    curve_of = {kind: place for place, kind in enumerate(curved)}
-    cumulative = np.empty((len(curved), 2, year.hours))
-    opening_rate, expected = np.empty((2, len(kind_of)))
-    hazard = np.zeros((len(kind_of), 2))
-    for kind, place in kind_of.items():
-        row, scale, repair_hours = kind
-        assert repair_hours is not None
-        opening_rate[place] = rate = 1.0 - scale * year.shapes[row, 0]
-        if kind in curve_of:
-            expected[place] = cumulate_hazards(1.0 - scale * year.shapes[row], repair_hours, cumulative[curve_of[kind]])
-        else:
-            two_hours = np.empty((2, 2))
-            expected[place] = rate + (cumulate_hazards(np.full(2, rate), repair_hours, two_hours) - rate) * year.hours
-            hazard[place] = two_hours[:, 1]
-    places = np.array([kind_of[kind] for kind in kinds], dtype=np.int64)
-    curves = np.array([curve_of.get(kind, FLAT) for kind in kinds], dtype=np.int64)
-    return Processes(opening_rate[places], hazard[places], curves, cumulative), expected[places]
+    """Also returns about how many outages one unit of each plant will have."""
+    rows, scales = units.system.shape_row[units.indices], units.system.shape_scale[units.indices]
+    repair_hours = np.array([plant.mean_repair_hours for plant in units.plants.values()], dtype=np.float64)
+    opening_rate = 1.0 - scales * year.shapes[rows, 0]
+    hazard, expected, two_hours = np.zeros((rows.size, 2)), np.empty(rows.size), np.empty((2, 2))
+    for plant in np.flatnonzero(rows == CONSTANT_SHAPE):
+        rate = opening_rate[plant]
+        expected[plant] = (
+            rate + (cumulate_hazards(np.full(2, rate), repair_hours[plant], two_hours) - rate) * year.hours
+        )
+        hazard[plant] = two_hours[:, 1]
+
+    curved = rows != CONSTANT_SHAPE
+    shorter_hours = 2.0 ** (np.floor(_TABLES_PER_DOUBLING * np.log2(repair_hours)) / _TABLES_PER_DOUBLING)
+    table = np.full(rows.size, FLAT)
+    kinds, table[curved] = np.unique(
+        np.stack([rows, scales, shorter_hours], axis=1)[curved], axis=0, return_inverse=True
+    )
+    rates = 1.0 - kinds[:, 1:2] * year.shapes[kinds[:, 0].astype(np.int64)]
+    table_repair_hours, cumulative = kinds[:, 2].copy(), np.empty((len(kinds), 2, year.hours))
+    by_table = [cumulate_hazards(*each) for each in zip(rates, table_repair_hours, cumulative, strict=True)]
+    expected[curved] = np.array(by_table)[table[curved]]
+    return Processes(opening_rate, repair_hours, hazard, table, table_repair_hours, rates, cumulative), expected

@@ -101,12 +101,12 @@ def test_a_credit_from_few_losses_does_not_look_exact():
     assert errors == pytest.approx([1 / period.loss_draws_seen, 1 / period.loss_draws_seen, 0], rel=0.03)
 
 
-@pytest.mark.parametrize(
-    ("outage_rate", "repair_hours", "mean_outage_hours"), [(0.2, 8, 8), (0.3, 1, 1), (0.9, 2, 9)], ids=str
-)
-def test_outages_keep_their_rate_and_last_as_stated(outage_rate, repair_hours, mean_outage_hours):
-    hours = 2000
-    found = rate([units("gas", 1, 10, outage_rate, repair_hours)], year([5] * hours), outages=sampled(500)).reliability
+@pytest.mark.parametrize("by_curve", [False, True])
+@pytest.mark.parametrize(("outage_rate", "repair_hours", "mean_outage_hours"), [(0.2, 9, 9), (0.3, 1, 1), (0.9, 2, 9)])
+def test_outages_keep_their_rate_and_last_as_stated(by_curve, outage_rate, repair_hours, mean_outage_hours):
+    hours, curve = 2000, {"temperature_c": [0], "outage_rate": [outage_rate]}
+    plant = units("gas", 1, 10, outage_rate, repair_hours, outage_curve=curve if by_curve else None)
+    found = rate([plant], year([5] * hours, temperature_c=[0] * hours), outages=sampled(300)).reliability
     assert found.lolh_hours == pytest.approx(outage_rate * hours, abs=3 * found.lolh_hours_stderr)
     outages = outage_rate * (1 + (hours - 1) / mean_outage_hours)
     assert found.events_per_year == pytest.approx(outages, abs=3 * found.events_per_year_stderr)
@@ -119,13 +119,6 @@ def test_the_chance_of_being_out_follows_a_temperature_swing_without_lag():
     draws = 100_000
     out = np.array(rate([plant], weather, outages=sampled(draws)).reliability.eue_by_month_hour)[0, : wanted.size]
     assert np.all(np.abs(out - wanted) <= 3.5 * np.sqrt(wanted * (1 - wanted) / draws) + 1e-12)
-
-
-def test_a_level_curve_samples_as_a_flat_rate_does():
-    level = {"outage_curve": {"temperature_c": [0], "outage_rate": [0.2]}}
-    flat, curved = (rate([units("gas", 9, 25, 0.2, **each)], WEATHER, outages=sampled(200)) for each in ({}, level))
-    assert curved.reliability.worst_events == flat.reliability.worst_events
-    assert curved.reliability.lolh_hours == flat.reliability.lolh_hours
 
 
 def test_units_that_never_or_always_fail_add_no_error():
