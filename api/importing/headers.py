@@ -26,6 +26,8 @@ _TIME_WORDS = re.compile(
     r"|at|of|and|day|year|delivery|oper(?:ating)?|opr|market|data|valid|number|index|unix|iso)+"
 )
 _BRACKETS = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+_WORDS = re.compile(r"[kKMG][wW][hH]?(?![a-z])|[A-Z]?[a-z]+?(?=kW|[^a-z]|$)|[A-Z]+(?![a-z])|[0-9]+|%")
+_RATE = re.compile(r"[$€£]|/ ?[kmg]w|(?<![a-z])(?:per|usd|eur|gbp|lmp)(?![a-z])|price|cost|intensity", re.IGNORECASE)
 _LOOK_ALIKES = str.maketrans("\xa0\u202f", "  ", "\ufeff\u200b")
 
 
@@ -64,11 +66,27 @@ def split_unit(header: str) -> tuple[str, Unit | None]:
     """A header less its unit, if it ends in one that we know."""
     name, brackets = split_brackets(header)
     unit = unit_named(brackets)
-    # `site (C)` and `zone (W)` name a place; a lone letter is a unit only beside a word that says so.
-    if unit and len(brackets) == 1 and brackets.isalpha():
-        words = r"temp|t2m|bulb|dew|^t$" if unit in TEMPERATURE_UNITS else r"power|load|output|demand|^p$"
-        unit = unit if re.search(words, name, re.IGNORECASE) else None
+    if unit and len(brackets) == 1 and brackets.isalpha() and not names_quantity(name, unit):
+        unit = None
     return (name, unit) if unit else (name_in(header), None)
+
+
+def names_quantity(name: str, unit: Unit) -> bool:
+    """`site (C)` and `zone (W)` name a place; a lone letter is a unit only beside a word that says so."""
+    words = r"temp|t2m|bulb|dew|^t$" if unit in TEMPERATURE_UNITS else r"power|load|output|demand|^p$"
+    return bool(re.search(words, name, re.IGNORECASE))
+
+
+def unit_mentioned(name: str) -> Unit | None:
+    """The unit in `load_kw`, `TempF` or `Load [MWh] total`. A price per MWh has none."""
+    if _RATE.search(name):
+        return None
+    # Only the last word may be a lone letter.
+    words = _WORDS.findall(name)
+    units = {unit_named(word) for word in words[-1:] + [word for word in words if len(word) > 1]} - {None}
+    if "percent" in units:
+        return "percent"
+    return units.pop() if len(units) == 1 else None
 
 
 def is_time_header(header: str) -> bool:

@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from api.importing.options import Unit
 from solver_core.arrays import Floats
 
@@ -18,6 +20,7 @@ _SPELLINGS: dict[str, Unit] = {
     "kwh": "kWh",
     "mwh": "MWh",
     "gwh": "GWh",
+    "megawatthours": "MWh",
     "c": "C",
     "celsius": "C",
     "℃": "C",
@@ -52,3 +55,11 @@ def convert(values: Floats, unit: Unit | None) -> Floats:
         case "percent":
             return values / 100
     return values
+
+
+def unit_ratio(unit: Unit | None, other: Unit | None) -> float | None:
+    """How many of `other` make one `unit`, if they are different sizes of power or energy."""
+    if unit not in POWER_UNITS or other not in POWER_UNITS:
+        return None
+    ratio = float(f"{(convert(np.ones(1), unit) / convert(np.ones(1), other))[0]:.1g}")
+    return None if ratio == 1 else ratio

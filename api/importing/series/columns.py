@@ -3,7 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import polars as pl
 
 from api.importing.headers import (
     LOAD,
@@ -11,7 +13,10 @@ from api.importing.headers import (
     is_time_header,
     key,
     name_in,
+    names_quantity,
     split_unit,
+    tidy,
+    unit_mentioned,
     usual_name,
 )
 from api.importing.layouts import Layout, stated_capacity
@@ -20,7 +25,7 @@ from api.importing.problems import listed, quoted
 from api.importing.report import ImportNotice
 from api.importing.tables.numbers import holds_only_words
 from api.importing.tables.table import Table, matching
-from api.importing.units import POWER_UNITS, TEMPERATURE_UNITS, unit_named
+from api.importing.units import ENERGY_UNITS, POWER_UNITS, TEMPERATURE_UNITS, unit_named, unit_ratio
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,7 @@ class SeriesColumn:
     divisor: float | None = None
     divisor_column: int | None = None
     label: str | None = None
+    is_energy: bool = False
 
 
 def wide_columns(
@@ -72,14 +78,15 @@ def wide_columns(
 
 
 def long_columns(
-    table: Table, layout: Layout, settings: FileSettings, labels: list[str], column: int
+    table: Table, layout: Layout, settings: FileSettings, labels: list[str], label_column: int, column: int
 ) -> list[SeriesColumn]:
     """The series of a table whose rows each say which series they belong to."""
+    units = _units_by_label(table, label_column)
 
     def choose(label: str, given: ColumnOptions | None = None) -> SeriesColumn:
         is_load = layout.total is not None and (label.upper() == layout.total or len(labels) == 1)
         name = LOAD if is_load else usual_name(label) or split_unit(label)[0]
-        return _converted(table, layout, column, name, given, label)
+        return _converted(table, layout, column, name, given, label, units.get(label))
 
     chosen = []
     for given in settings.columns or ():
@@ -95,8 +102,28 @@ def long_columns(
     return _distinct(table, chosen)
 
 
+def _units_by_label(table: Table, label_column: int) -> dict[str, Unit | None]:
+    """What a long table's column of units says of each series."""
+    column = table.first_of(("unit", "units", "valueunits", "uom"))
+    if column is None or column == label_column:
+        return {}
+    pairs = pl.DataFrame({"label": table.text(label_column), "unit": table.text(column)}).with_row_index()
+    units: dict[str, Unit | None] = {}
+    for index, label, text in pairs.drop_nulls().unique(["label", "unit"], keep="first", maintain_order=True).rows():
+        if units.setdefault(tidy(label), unit_named(text)) != unit_named(text):
+            message = f"{quoted(label)} has another unit on earlier rows. Keep one with `filters`."
+            raise table.error(message, index, column)
+    return units
+
+
 def _converted(
-    table: Table, layout: Layout, column: int, name: str, given: ColumnOptions | None, label: str | None = None
+    table: Table,
+    layout: Layout,
+    column: int,
+    name: str,
+    given: ColumnOptions | None,
+    label: str | None = None,
+    row_unit: Unit | None = None,
 ) -> SeriesColumn:
     header = table.headers[column]
     series = given.series if given and given.series else name
@@ -105,26 +132,34 @@ def _converted(
             "a series' name must be 1 to 200 characters, none of them a control character. Name it in `columns`.",
             column=column,
         )
+    names = [text for text in (label, header) if text]
+    stated = (given and given.unit) or row_unit or next(filter(None, (split_unit(text)[1] for text in names)), None)
+    own = stated or next(filter(None, map(unit_mentioned, names)), None)
+    plain = SeriesColumn(series, column, label=label, is_energy=own in ENERGY_UNITS)
     if given and given.divisor_column:
-        return SeriesColumn(series, column, None, None, table.require(given.divisor_column, "divisor_column"), label)
+        divisors = table.require(given.divisor_column, "divisor_column")
+        theirs = split_unit(table.headers[divisors])[1] or unit_mentioned(table.headers[divisors])
+        return replace(plain, divisor=unit_ratio(theirs, own), divisor_column=divisors)
     if given and (given.unit or given.divisor):
-        return SeriesColumn(series, column, given.unit, given.divisor, None, label)
+        return replace(plain, unit=given.unit, divisor=given.divisor)
     if key(header) == layout.output_column:
         capacity = stated_capacity(table, layout)
         if capacity is None:
             raise table.error("the file does not state its capacity. Give it as `divisor` in `columns`.", column=column)
-        return SeriesColumn(series, column, None, capacity)
-    unit = split_unit(label or "")[1] or split_unit(header)[1] or _unit_in_name(name_in(label or header), series)
-    return SeriesColumn(series, column, unit, None, None, label)
+        return replace(plain, divisor=capacity)
+    return replace(plain, unit=stated or _unit_left_behind(own, name_in(names[0]), series))
 
 
-def _unit_in_name(header: str, series: str) -> Unit | None:
-    """A column `load_kw` that is to be the series `load_mw` must be converted; as `load_kw` it need not be."""
-    source, target = (unit_named(re.split(r"[\s_(\[]", name.rstrip(")]"))[-1]) for name in (header, series))
-    if source == "percent" and target is None and header != series:
-        return source
+def _unit_left_behind(source: Unit | None, header: str, series: str) -> Unit | None:
+    """A column `load_kw` that is to be the series `load_mw` or `demand` must be converted; as `load_kw` it need not."""
+    target = unit_mentioned(series)
+    if source is None or source == target or header == series:
+        return None
+    if target is None:
+        is_place = source == "W" or (source in TEMPERATURE_UNITS and not names_quantity(header, source))
+        return None if is_place else source
     same_kind = any(source in units and target in units for units in (POWER_UNITS, TEMPERATURE_UNITS))
-    return source if same_kind and source != target and target in ("MW", "C") else None
+    return source if same_kind and target in ("MW", "C") else None
 
 
 def _refuse_headless(table: Table, taken: Collection[int]) -> None:

@@ -20,7 +20,7 @@ from api.importing.tables.numbers import Numbers, read_numbers
 from api.importing.tables.reader import read_table
 from api.importing.tables.table import HeaderTest, Table
 from api.importing.times.timeline import CountedTimes, Times, read_times
-from api.importing.units import ENERGY_UNITS, convert
+from api.importing.units import convert
 from api.importing.uploads import ImportLimits, TooLarge, UploadedFile
 from solver_core.arrays import Floats
 
@@ -55,11 +55,11 @@ def read_file(file: UploadedFile, settings: Settings, limits: ImportLimits) -> R
     scenario_column = None if options.scenario else keys.scenario
     _check_group_counts(table, scenario_column, label_column, limits)
     groups = group_rows(table, [scenario_column, label_column])
-    if value_column is None:
+    if label_column is None or value_column is None:
         chosen = wide_columns(table, layout, options, taken, warnings)
     else:
         labels = list(dict.fromkeys(label for _, label in groups if label))
-        chosen = long_columns(table, layout, options, labels, value_column)
+        chosen = long_columns(table, layout, options, labels, label_column, value_column)
     needed = {keys.probability, *(one.column for one in chosen), *(one.divisor_column for one in chosen)}
     numbers = read_numbers(table, sorted(c for c in needed if c is not None), options.decimal_mark, layout.decimal_mark)
     probabilities = None if keys.probability is None else _probabilities(table, keys.probability, numbers)
@@ -161,12 +161,12 @@ def _as_written(one: SeriesColumn, numbers: dict[int, Numbers]) -> Floats:
 
 
 def _hourly(table: Table, one: SeriesColumn, hourly: HourlyRows, values: Floats, numbers: dict[int, Numbers]) -> Floats:
-    header = one.label or table.headers[one.column]
-    is_energy = one.unit in ENERGY_UNITS or (one.unit is None and bool(re.search(r"(?i)[(\[][kMG]Wh[)\]]$", header)))
     with np.errstate(over="ignore"):
-        result = convert(hourly.hourly(values, summed=is_energy), one.unit)
+        result = convert(hourly.hourly(values, summed=one.is_energy), one.unit)
+        if one.divisor is not None:
+            result = result / one.divisor
         if one.divisor_column is None:
-            return result if one.divisor is None else result / one.divisor
+            return result
         divisors = numbers[one.divisor_column].plain()
         if (divisors[hourly.rows] <= 0).any():
             index = int(np.arange(divisors.size)[hourly.rows][np.argmax(divisors[hourly.rows] <= 0)])

@@ -66,7 +66,9 @@ def _with_xls_errors(grid: pl.DataFrame, content: bytes, sheet_name: str) -> pl.
     """The reader makes errors such as `#REF!` blank, and a blank cell can stand for a default."""
     if not any(column.has_nulls() for column in grid):
         return grid
-    with xlrd.open_workbook(file_contents=content, on_demand=True, ragged_rows=True, logfile=io.StringIO()) as book:
+    with xlrd.open_workbook(
+        file_contents=content, on_demand=True, ragged_rows=True, ignore_workbook_corruption=True, logfile=io.StringIO()
+    ) as book:
         sheet = book.sheet_by_name(sheet_name)
     columns = grid.get_columns()
     # The grid leaves out empty columns to the left of the table.

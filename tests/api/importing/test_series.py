@@ -22,6 +22,17 @@ def outline(imported):
         ("load_kw", 2500, None, "load_kw", 2500),
         ("load_kw", 2500, {"series": "load_mw"}, "load_mw", 2.5),
         ("temp_f", 50, {"series": "temperature_c"}, "temperature_c", 10),
+        ("Load (kW) total", 2500, {"series": "load_mw"}, "load_mw", 2.5),
+        ("kW_total", 2500, {"series": "load_mw"}, "load_mw", 2.5),
+        ("LoadKW", 2500, {"series": "load_mw"}, "load_mw", 2.5),
+        ("loadkW", 2500, {"series": "load_mw"}, "load_mw", 2.5),
+        ("load_gw", 2.5, {"series": "demand"}, "demand", 2500),
+        ("load_kw", 2500, {"series": "demand_kw"}, "demand_kw", 2500),
+        ("TempF", 50, {"series": "temperature_c"}, "temperature_c", 10),
+        ("temp_degF", 50, {"series": "north"}, "north", 10),
+        ("zone_f", 50, {"series": "north"}, "north", 50),
+        ("load_w", 50, {"series": "west"}, "west", 50),
+        ("price_per_kwh", 50, {"series": "tariff"}, "tariff", 50),
         ("T", 50, {"series": "temperature_c", "unit": "F"}, "temperature_c", 10),
         ("wind (%)", 0.45, {"unit": "none"}, "wind", 0.45),
         ("output (kW)", 700, {"series": "wind", "divisor": 2800}, "wind", 0.25),
@@ -36,6 +47,39 @@ def test_output_divided_by_a_growing_capacity():
     columns = [{"column": "output", "series": "wind", "divisor_column": "installed"}]
     assert values("hour,output,installed\n1,50,100\n2,50,200\n", "wind", columns=columns) == [0.5, 0.25]
     assert refusal("hour,output,installed\n1,50,100\n2,0,0\n", columns=columns).location[2:] == (3, "installed")
+
+
+@pytest.mark.parametrize(
+    ("output", "capacity", "cells"), [("out (MW)", "cap (GW)", "500,2"), ("a_mw", "b_kw", "1,4000")]
+)
+def test_a_capacity_in_another_unit(output, capacity, cells):
+    columns = [{"column": output, "series": "wind", "divisor_column": capacity}]
+    assert values(f"hour,{output},{capacity}\n1,{cells}\n", "wind", columns=columns) == [0.25]
+
+
+@pytest.mark.parametrize(
+    ("header", "given", "expected"),
+    [
+        ("Netzlast [MWh] Originalwerte", {"series": "load_mw"}, 20),
+        ("load_mwh", {"series": "load_mwh"}, 20),
+        ("wind_mwh", {"series": "wind", "divisor": 100}, 0.2),
+        ("load_mwh", {"series": "load_mw", "unit": "MW"}, 5),
+        ("lmp_mwh", {"series": "lmp_mwh"}, 5),
+        ("Energy ($/MWh)", {"series": "energy"}, 5),
+    ],
+)
+def test_quarter_hours_of_energy_are_summed_wherever_the_header_has_its_unit(header, given, expected):
+    content = table(f"timestamp,{header}", hours("2021-01-13", 4, minutes=15), [5] * 4)
+    assert values(content, given["series"], columns=[{"column": header, **given}]) == [expected]
+
+
+def test_a_long_tables_column_of_units():
+    content, long = (
+        "hour,what,value,unit\n1,load_mw,2,GW\n1,air,50,degF\n",
+        {"series_column": "what", "value_column": "value"},
+    )
+    assert (values(content, **long), values(content, "air", **long)) == ([2000], [10])
+    assert refusal(content + "2,air,9,C\n", **long).location[2:] == (4, "unit")
 
 
 def test_a_unit_beside_a_divisor_is_refused_as_it_could_mean_two_things():
