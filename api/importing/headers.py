@@ -66,14 +66,14 @@ def split_unit(header: str) -> tuple[str, Unit | None]:
     """A header less its unit, if it ends in one that we know."""
     name, brackets = split_brackets(header)
     unit = unit_named(brackets)
-    if unit and len(brackets) == 1 and brackets.isalpha() and not names_quantity(name, unit):
+    if unit and len(brackets) == 1 and brackets.isalpha() and not _names_quantity(name, unit):
         unit = None
     return (name, unit) if unit else (name_in(header), None)
 
 
-def names_quantity(name: str, unit: Unit) -> bool:
+def _names_quantity(name: str, unit: Unit) -> bool:
     """`site (C)` and `zone (W)` name a place; a lone letter is a unit only beside a word that says so."""
-    words = r"temp|t2m|bulb|dew|^t$" if unit in TEMPERATURE_UNITS else r"power|load|output|demand|^p$"
+    words = r"temp|t2m|bulb|dew|deg|°|^t(?![a-z])" if unit in TEMPERATURE_UNITS else r"power|load|output|demand|^p$"
     return bool(re.search(words, name, re.IGNORECASE))
 
 
@@ -81,11 +81,12 @@ def unit_mentioned(name: str) -> Unit | None:
     """The unit in `load_kw`, `TempF` or `Load [MWh] total`. A price per MWh has none."""
     if _RATE.search(name):
         return None
-    # Only the last word may be a lone letter.
     words = _WORDS.findall(name)
-    units = {unit_named(word) for word in words[-1:] + [word for word in words if len(word) > 1]} - {None}
+    units = {unit_named(word) for word in words if len(word) > 1 or word == "%"} - {None}
     if "percent" in units:
         return "percent"
+    if not units and words and (last := unit_named(words[-1])) and _names_quantity(name, last):
+        return last
     return units.pop() if len(units) == 1 else None
 
 

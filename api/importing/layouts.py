@@ -96,6 +96,7 @@ LAYOUTS = (
         series={"demandmw": LOAD, "netgenerationmwfrom([a-z]+)(?<!imputed)(?<!adjusted)": r"\1_mw"},
         time_column="utctimeatendofhour",
     ),
+    replace(_EIA, has_columns=("period", "respondent", "value"), customary_zone="UTC"),
     Layout(
         "nsrdb",
         has_columns=("year", "month", "day", "hour"),

@@ -13,7 +13,6 @@ from api.importing.headers import (
     is_time_header,
     key,
     name_in,
-    names_quantity,
     split_unit,
     tidy,
     unit_mentioned,
@@ -134,7 +133,8 @@ def _converted(
         )
     names = [text for text in (label, header) if text]
     stated = (given and given.unit) or row_unit or next(filter(None, (split_unit(text)[1] for text in names)), None)
-    own = stated or next(filter(None, map(unit_mentioned, names)), None)
+    mention = next(filter(unit_mentioned, names), header)
+    own = stated or unit_mentioned(mention)
     plain = SeriesColumn(series, column, label=label, is_energy=own in ENERGY_UNITS)
     if given and given.divisor_column:
         divisors = table.require(given.divisor_column, "divisor_column")
@@ -147,7 +147,7 @@ def _converted(
         if capacity is None:
             raise table.error("the file does not state its capacity. Give it as `divisor` in `columns`.", column=column)
         return replace(plain, divisor=capacity)
-    return replace(plain, unit=stated or _unit_left_behind(own, name_in(names[0]), series))
+    return replace(plain, unit=stated or _unit_left_behind(own, name_in(mention), series))
 
 
 def _unit_left_behind(source: Unit | None, header: str, series: str) -> Unit | None:
@@ -156,8 +156,7 @@ def _unit_left_behind(source: Unit | None, header: str, series: str) -> Unit | N
     if source is None or source == target or header == series:
         return None
     if target is None:
-        is_place = source == "W" or (source in TEMPERATURE_UNITS and not names_quantity(header, source))
-        return None if is_place else source
+        return None if source == "W" else source  # `load_w` is as likely the west's.
     same_kind = any(source in units and target in units for units in (POWER_UNITS, TEMPERATURE_UNITS))
     return source if same_kind and target in ("MW", "C") else None
 

@@ -96,7 +96,7 @@ def read_file(file: UploadedFile, settings: Settings, limits: ImportLimits) -> R
                 None if probabilities is None else hourly.first_in_hour(probabilities),
             )
         )
-    warnings += _doubts(table, chosen, numbers, blocks)
+    warnings += _doubts(table, times, chosen, numbers, blocks)
     used = (key_columns | needed | set(times.columns)) - {None}
     return ReadFile(blocks, _report(table, layout, times, blocks[0].step, chosen, numbers, used), warnings)
 
@@ -175,7 +175,7 @@ def _hourly(table: Table, one: SeriesColumn, hourly: HourlyRows, values: Floats,
 
 
 def _doubts(
-    table: Table, chosen: list[SeriesColumn], numbers: dict[int, Numbers], blocks: list[Block]
+    table: Table, times: Times, chosen: list[SeriesColumn], numbers: dict[int, Numbers], blocks: list[Block]
 ) -> list[ImportNotice]:
     file = quoted(table.origin.file)
     doubts = [
@@ -187,6 +187,12 @@ def _doubts(
         for one in chosen
         if one.unit == "percent" and 0 < np.fmax.reduce(numbers[one.column].values) <= 1
     ]
+    if times.look_like_endings:
+        message = (
+            f"The times of {file} were read as beginnings, but they start one step after midnight and stop at "
+            'midnight. If they mark the end of each interval, set `hour_label` to "ending".'
+        )
+        doubts.append(ImportNotice(code="times_look_like_endings", message=message))
     names = dict.fromkeys([*(one.series for one in chosen), *(block.scenario or "" for block in blocks)])
     if table.origin.encoding_assumed and (doubtful := list(filter(depends_on_code_page, names))):
         message = (

@@ -8,7 +8,7 @@ from api.importing.problems import EXAMPLES, counted, file_problem, quoted
 from api.importing.report import ImportNotice
 from api.importing.series.calendar import Calendar, Span, hours_in
 from api.importing.series.joining import Stack
-from api.importing.times.zones import HOUR
+from api.importing.times.zones import DAY, HOUR
 from solver_core.arrays import Floats
 from solver_core.errors import Problem
 
@@ -75,6 +75,10 @@ class GapFiller:
         place = min(int(np.searchsorted(hours, gap[0])), hours.size - 1)
         block, row = self.stack.place_of(int(hours[place]))
         source = block.source
+        if length is None and block.step < HOUR:
+            advice += ' If the times mark the end of each interval, set `hour_label` to "ending" instead.'
+        if block.hours.size > 1 and np.diff(block.hours).min() == DAY:
+            advice = "The file has one row a day; it needs one an hour. If a column gives the hour, see `time_columns`."
         if hours[place] == gap[0]:
             fault = (
                 "the cell is blank" if block.step == HOUR else "a cell or row is missing in the hour that begins here"

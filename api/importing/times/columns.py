@@ -16,6 +16,14 @@ from api.importing.times.zones import DAY, zone_named
 _SAMPLE_ROWS = 50
 # Compact timestamps, Unix time, and Excel's serial numbers with a time of day.
 NUMERIC_STAMP = r"^(?:[0-9]{8}[T:_ ]?[0-9]{2,6}Z?|[0-9]{9,13}(?:\.0+)?|[0-9]{5}[.,][0-9]*[1-9][0-9]*)$"
+_NUMERIC_DATE = r"^([0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4})"
+# Timestamps whose time has no colon, or no space before it, and how to write each plainly.
+_TERSE_STAMPS = {
+    rf"{_NUMERIC_DATE}[T _]([0-9]{{1,2}})h?( ?(?:Z|UTC|[-+][0-9]{{2}}(?::?[0-9]{{2}})?))?$": "${1} ${2}:00${3}",
+    rf"{_NUMERIC_DATE}[T _]([0-9]{{1,2}})[.h]([03]0|[14]5)$": "${1} ${2}:${3}",
+    rf"{_NUMERIC_DATE}:([0-9]{{2}}:.+)$": "${1} ${2}",
+    r"^([0-9]{2})([A-Za-z]{3})([0-9]{2,4})[: ]([0-9]{1,2}:.+)$": "${1}-${2}-${3} ${4}",
+}
 
 
 def find_time_columns(table: Table, taken: Collection[int]) -> list[int]:
@@ -43,15 +51,26 @@ def find_time_columns(table: Table, taken: Collection[int]) -> list[int]:
     return hours[:1]
 
 
+def with_plain_times(stamps: pl.Series) -> pl.Series:
+    for pattern, plain in _TERSE_STAMPS.items():
+        if _mostly(stamps.head(_SAMPLE_ROWS), pattern):
+            return stamps.str.replace(pattern, plain)
+    return stamps
+
+
+def _sample(table: Table, column: int) -> pl.Series:
+    return with_plain_times(table.text(column, _SAMPLE_ROWS))
+
+
 def holds_dates(table: Table, column: int) -> bool:
-    sample = table.text(column, _SAMPLE_ROWS)
+    sample = _sample(table, column)
     is_serial = "date" in key(table.headers[column]) and _mostly(sample, "^[0-9]{5}$")
     is_packed = _mostly(sample, "^[12][0-9]{3}[01][0-9][0-3][0-9]$")
     return is_serial or is_packed or _mostly(sample, NUMERIC_STAMP) or _holds_written_dates(table, column)
 
 
 def holds_times_of_day(table: Table, column: int) -> bool:
-    sample = table.text(column, _SAMPLE_ROWS)
+    sample = _sample(table, column)
     times = (time_of_day(text) for text in sample.str.extract(TIME_OF_DAY).drop_nulls())
     return any(time and time.seconds % DAY for time in times) or _mostly(sample, NUMERIC_STAMP)
 
@@ -61,7 +80,7 @@ def _mostly(sample: pl.Series, pattern: str) -> bool:
 
 
 def _holds_written_dates(table: Table, column: int) -> bool:
-    sample = table.text(column, _SAMPLE_ROWS).drop_nulls().str.replace(TIME_OF_DAY, "")
+    sample = _sample(table, column).drop_nulls().str.replace(TIME_OF_DAY, "")
     # Excel keeps a time of day as a date at its epoch.
     dates = sample.filter(~sample.str.contains("^(?:[0-9]+|1899-12-3[01]|1900-01-01|1904-01-0[12])$"))
     return any(date_readings(text) for text in dates)
@@ -74,7 +93,7 @@ def _names_hours(header: str) -> bool:
 def _preference(table: Table, column: int) -> tuple[bool, ...]:
     """Of several timestamps, the one that leaves least to doubt."""
     header = table.headers[column]
-    times = table.text(column, 1).str.extract(TIME_OF_DAY).drop_nulls()
+    times = _sample(table, column).head(1).str.extract(TIME_OF_DAY).drop_nulls()
     has_offset = any(time and time.offsets for time in map(time_of_day, times))
     has_zone = isinstance(kind := table.column(column).dtype, pl.Datetime) and kind.time_zone is not None
     return key(header) == "timestamp", has_offset or has_zone, is_utc(header), hour_label_in(header) != "ending"

@@ -16,9 +16,9 @@ from api.importing.headers import REPEAT_FLAG_KEYS, ZONE_KEYS
 from api.importing.options import DateOrder
 from api.importing.problems import EXAMPLES, quoted, refuse_any
 from api.importing.tables.table import Table
-from api.importing.times.columns import NUMERIC_STAMP
+from api.importing.times.columns import NUMERIC_STAMP, is_utc, with_plain_times
 from api.importing.times.spellings import EXCEL_EPOCH_DAY, TIME_OF_DAY, TimeOfDay, date_readings, hour_cell, time_of_day
-from api.importing.times.zones import DAY
+from api.importing.times.zones import DAY, HOUR
 from solver_core.arrays import Bools, Ints
 
 Rows = slice | Ints
@@ -38,6 +38,8 @@ class Labels:
     offsets: Ints | None = None
     standard_offsets: Ints | None = None
     date_order: DateOrder | None = None
+    # Written as `01:00-02:00`, of which the beginning was read.
+    are_ranges: bool = False
 
     def of(self, rows: Rows) -> Self:
         arrays = {name: values[rows] for name, values in vars(self).items() if isinstance(values, np.ndarray)}
@@ -46,6 +48,21 @@ class Labels:
     @property
     def wall(self) -> Ints:
         return self.days * DAY + self.seconds
+
+    def with_closing_midnights(self) -> Self:
+        """Where each day's rows run `01:00` to `23:00` and then `00:00` of the same date, that last is `24:00`."""
+        if self.seconds.min() > 0:
+            return self
+        wall = self.wall
+        firsts = np.flatnonzero(np.diff(wall, prepend=wall[0] - 1))
+        days, seconds = self.days[firsts], self.seconds[firsts]
+        midnights = seconds == 0
+        same_day = np.diff(days, prepend=days[0] - 1) == 0
+        closing = same_day & (np.roll(seconds, 1) >= DAY - HOUR) & ~np.append(same_day[1:], False)
+        is_shuffled = (same_day & ~midnights & (seconds < np.roll(seconds, 1) - HOUR)).any()
+        if is_shuffled or not closing[midnights].all():
+            return self
+        return replace(self, seconds=np.where(self.seconds == 0, DAY, self.seconds))
 
 
 def read_labels(table: Table, columns: Sequence[int], given: DateOrder | None, customary: DateOrder | None) -> Labels:
@@ -67,7 +84,11 @@ def read_labels(table: Table, columns: Sequence[int], given: DateOrder | None, c
     else:
         # Excel leaves the time off a midnight.
         times, read = times.set(times == "", "0:00"), time_of_day
-    labels = _with_times(table, clock[0] if clock else first, days, times, read)
+    # Beside times in UTC, a column of zones tells where the place is, not how to read them.
+    zone = None if any(is_utc(table.headers[column]) for column in columns) else table.first_of(ZONE_KEYS)
+    labels = _with_times(table, clock[0] if clock else first, days, times, read, zone)
+    if clock:
+        labels = replace(labels, are_ranges=not times.equals(table.text(clock[0])))
     if len(clock) > 1:
         labels = replace(labels, seconds=labels.seconds + 60 * whole_numbers(table, clock[1], "a minute", 60))
     if (flag := table.first_of(REPEAT_FLAG_KEYS)) is not None:
@@ -125,7 +146,7 @@ def _distinct(texts: pl.Series) -> tuple[list[str], NDArray[np.unsignedinteger]]
 
 def _written_out(table: Table, column: int) -> pl.Series:
     """Timestamps as text, also where the file has them as numbers."""
-    text = table.text(column)
+    text = with_plain_times(table.text(column))
     sample = text.head(50).drop_nulls()
     if not sample.str.contains(f"{NUMERIC_STAMP}|^[0-9]{{5}}$").any():
         return text
@@ -152,6 +173,14 @@ def _days(
     readings = [date_readings(text) for text in texts]
     unsettled = {place: reading for place, reading in enumerate(readings) if reading and None not in reading}
     order = (given or _evident_order(unsettled, texts) or customary) if unsettled else None
+    if unsettled and given is None and _may_be_year_first(list(unsettled.values()), order):
+        place = next(iter(unsettled))
+        raise table.error(
+            f"{quoted(texts[place].strip())} may have its year first, as the dates then lie closer together. Set "
+            '`date_order` to "year_first", "day_first" or "month_first".',
+            int(np.argmax(places == place)),
+            column,
+        )
     if unsettled and order is None:
         place = next(place for place, days in unsettled.items() if days.get("day_first") != days.get("month_first"))
         raise table.error(
@@ -185,6 +214,16 @@ def _evident_order(readings: dict[int, dict[DateOrder | None, int]], texts: list
     return "month_first" if day_first == month_first else None
 
 
+def _may_be_year_first(readings: list[dict[DateOrder | None, int]], order: DateOrder | None) -> bool:
+    """Read day first, `21-01-01` and `21-01-02` are a year apart."""
+    if not all("year_first" in reading for reading in readings):
+        return False
+    if not all((order or "day_first") in reading for reading in readings):
+        return True
+    year_first, other = (np.ptp([reading[way] for reading in readings]) for way in ("year_first", order or "day_first"))
+    return bool(year_first < other)
+
+
 def _half_converted(days: Ints, written: list[int]) -> bool:
     """Over a whole year such a swap leaves no gap and no duplicate, only dates out of order."""
     dates = days.astype("datetime64[D]")
@@ -199,9 +238,8 @@ def _is_packed(hours: pl.Series) -> bool:
 
 
 def _with_times(
-    table: Table, column: int, days: Ints, times: pl.Series, read: Callable[[str], TimeOfDay | None]
+    table: Table, column: int, days: Ints, times: pl.Series, read: Callable[[str], TimeOfDay | None], zone: int | None
 ) -> Labels:
-    zone = table.first_of(ZONE_KEYS)
     if zone is not None and not table.text(zone, 1).str.contains("/").any():
         with_zone = times + " " + table.text(zone)
         times = with_zone if read(with_zone[0] or "") else times

@@ -40,6 +40,7 @@ class CountedTimes:
     """Rows without dates: numbered hours, or consecutive ones."""
 
     dated = False
+    look_like_endings = False
     zone_name: str | None = None
     hour_label: HourLabel | None = None
     date_order: DateOrder | None = None
@@ -78,8 +79,10 @@ class DatedTimes:
     def __init__(self, table: Table, columns: list[int], layout: Layout, settings: Settings) -> None:
         self.table, self.columns, self.layout, self.settings = table, columns, layout, settings
         self.labels = read_labels(table, columns, settings.all.date_order, layout.date_order)
+        if settings.own.hour_label in (None, "ending"):
+            self.labels = self.labels.with_closing_midnights()
         self.date_order = self.labels.date_order
-        self.hour_label = self._hour_label()
+        self.hour_label, self._label_is_assumed = self._hour_label()
         self.zone, self.home_zone = self._zones()
         self.zone_name = str(self.zone) if self.zone else None
         if (offsets := self.labels.offsets) is not None:
@@ -119,7 +122,18 @@ class DatedTimes:
             return Clock(int(labels.standard_offsets.min()), int(labels.offsets[first]))
         return None if self.zone is None else clock_of(self.zone, int(starts[first]))
 
-    def _hour_label(self) -> HourLabel:
+    @property
+    def look_like_endings(self) -> bool:
+        """Whether times that nothing explains run from one step after a midnight up to another midnight."""
+        if not self._label_is_assumed:
+            return False
+        wall = self.labels.wall
+        return bool(wall.max() % DAY == 0 and wall.min() % DAY == _step(wall))
+
+    def _hour_label(self) -> tuple[HourLabel, bool]:
+        """The label, and whether it is only the default."""
+        if self.labels.are_ranges:
+            return "beginning", False
         seconds = self.labels.seconds
         stated = next(filter(None, (hour_label_in(self.table.headers[column]) for column in self.columns[::-1])), None)
         stated = stated or self.layout.hour_label
@@ -137,7 +151,7 @@ class DatedTimes:
             self.table.notes.append(
                 "Hour 25 is taken as the day's last, unless its row follows the hour that repeats. See `hour_25`."
             )
-        return label
+        return label, not (stated or self.settings.all.hour_label)
 
     def _zones(self) -> tuple[tzinfo | None, tzinfo | None]:
         """The zone of the timestamps; and, if they are not in it, the zone of the place."""

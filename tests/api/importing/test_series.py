@@ -30,7 +30,7 @@ def outline(imported):
         ("load_kw", 2500, {"series": "demand_kw"}, "demand_kw", 2500),
         ("TempF", 50, {"series": "temperature_c"}, "temperature_c", 10),
         ("temp_degF", 50, {"series": "north"}, "north", 10),
-        ("zone_f", 50, {"series": "north"}, "north", 50),
+        ("Zone F", 20, {"series": "temperature_c"}, "temperature_c", 20),
         ("load_w", 50, {"series": "west"}, "west", 50),
         ("price_per_kwh", 50, {"series": "tariff"}, "tariff", 50),
         ("T", 50, {"series": "temperature_c", "unit": "F"}, "temperature_c", 10),

@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.api.importing.files import counting, hours, load, only, refusal, table, values, workbook
+from tests.api.importing.files import counting, hours, load, only, refusal, table, values, warning_codes, workbook
 
 CHICAGO = {"time_zone": "America/Chicago"}
 
@@ -196,3 +196,69 @@ def test_days_are_not_taken_for_hours():
 @pytest.mark.parametrize("zone", ["Central", "../../etc/passwd", "+25:00", "localtime"])
 def test_an_unknown_zone_is_refused(zone):
     assert "is no zone" in refusal(counting("2021-01-13", 2), time_zone=zone).message
+
+
+@pytest.mark.parametrize(
+    ("spelling", "offset"),
+    [
+        ("%Y-%m-%d %H", ""),
+        ("%Y-%m-%dT%HZ", "+00:00"),
+        ("%Y-%m-%dT%H-06", "-06:00"),
+        ("%d.%m.%Y %H.%M", ""),
+        ("%d/%m/%Y %Hh%M", ""),
+        ("%Y-%m-%d:%H:%M", ""),
+        ("%d%b%Y:%H:%M:%S", ""),
+    ],
+)
+def test_terse_times(spelling, offset):
+    scenario = only(table("timestamp,load_mw", [f"{time:{spelling}}" for time in hours("2021-01-13 22:00", 3)], "123"))
+    assert (scenario.start.isoformat(), scenario.hours) == (f"2021-01-13T22:00:00{offset}", 3)
+
+
+def test_the_periods_of_eias_api_end_their_hours_in_utc():
+    scenario = only("period,respondent,value\n2021-01-13T07,ERCO,5\n2021-01-13T08,ERCO,6\n")
+    assert scenario.start == datetime(2021, 1, 13, 6, tzinfo=UTC)
+
+
+@pytest.mark.parametrize(("header", "cell"), [("timezone", "EST"), ("utc_offset", "-6")])
+def test_a_column_of_zones_does_not_move_times_in_utc(header, cell):
+    content = table(f"timestamp_utc,{header},load_mw", hours("2021-01-13 06:00", 2), [cell] * 2, "12")
+    assert only(content).start == datetime(2021, 1, 13, 6, tzinfo=UTC)
+
+
+@pytest.mark.parametrize(("header", "between"), [("date,hour ending", ","), ("date,time", ","), ("timestamp", " ")])
+def test_a_midnight_that_closes_its_day_is_hour_24(header, between):
+    stamps = [f"2021-01-{day}{between}{hour % 24:02}:00" for day in (13, 14) for hour in range(1, 25)]
+    scenario = only(table(f"{header},load_mw", stamps, range(48)))
+    assert (scenario.start, list(scenario.series["load_mw"])) == (datetime(2021, 1, 13), list(range(48)))
+
+
+def test_a_midnight_among_rows_sorted_as_text_opens_its_day():
+    rows = sorted(f"{time:%m/%d/%Y %I:%M %p},{time.hour}" for time in hours("2021-01-13", 24))
+    assert values(table("timestamp,load_mw", rows)) == list(range(24))
+
+
+def test_a_range_of_times_needs_no_label():
+    ranges = [f"2021-01-13,0{hour}:00-0{hour + 1}:00" for hour in range(3)]
+    assert only(table("date,hour ending,load_mw", ranges, "123")).start == datetime(2021, 1, 13)
+
+
+@pytest.mark.parametrize("days", [3, 60])
+def test_a_short_year_that_may_come_first_is_not_taken_for_a_day(days):
+    content = table(
+        "time,load_mw", [f"{time:%y-%m-%d %H:%M}" for time in hours("2021-01-01", 24 * days)], [1] * 24 * days
+    )
+    assert '`date_order` to "year_first"' in refusal(content).message
+    assert only(content, date_order="year_first").start == datetime(2021, 1, 1)
+
+
+def test_times_that_look_like_endings_are_pointed_out():
+    assert "times_look_like_endings" in warning_codes(counting("2021-01-13 01:00", 24))
+    assert "times_look_like_endings" not in warning_codes(counting("2021-01-13 01:00", 24), hour_label="beginning")
+    assert "times_look_like_endings" not in warning_codes(counting("2021-01-13", 25))
+    half_hours = table("timestamp,load_mw", hours("2021-01-13 00:30", 48, minutes=30), [1] * 48)
+    assert '`hour_label` to "ending"' in refusal(half_hours).message
+
+
+def test_daily_rows_are_not_offered_interpolation():
+    assert "one row a day" in refusal("date,load_mw\n2021-01-13,1\n2021-01-14,1\n").message
