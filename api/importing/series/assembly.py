@@ -7,13 +7,14 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from api.importing.options import ImportOptions
-from api.importing.problems import file_error, listed, option_error, quoted, refuse_any
+from api.importing.problems import file_error, file_problem, listed, option_error, quoted, refuse_any
 from api.importing.report import ImportNotice
 from api.importing.series.blocks import Block
 from api.importing.series.calendar import Calendar, Span, choose_calendar, hours_in
 from api.importing.series.gaps import GapFiller
 from api.importing.series.joining import check_clocks, common_spans, stack_series
 from api.importing.uploads import ImportLimits
+from solver_core.errors import InputError, Problem
 from solver_core.scenarios import Scenario, ScenarioSet
 
 
@@ -51,7 +52,26 @@ class Assembly:
                 "Check for a misspelt name or a row of totals."
             )
             self.warnings.append(ImportNotice(code="short_scenario", message=message))
-        return ScenarioSet(scenarios)
+        try:
+            return ScenarioSet(scenarios)
+        except InputError as error:
+            raise InputError([self._located(problem, scenarios, blocks) for problem in error.problems]) from None
+
+    def _located(self, problem: Problem, scenarios: Sequence[Scenario], blocks: Sequence[Block]) -> Problem:
+        """A fault of the set as a whole, placed in the option or file that it comes from."""
+        _, *place = problem.location
+        name = scenarios[int(place[0])].name if place else None
+        own = [block for block in blocks if block.scenario == name] or list(blocks)
+        if place[1:2] == ["series"] and place[2:]:
+            source = next(block.source for block in own if place[2] in block.series)
+            return file_problem(source.file, problem.message, column=source.value_columns[str(place[2])])
+        row = int(own[0].row_numbers[0]) if name and own[0].scenario == name else None
+        if place and place[1] != "probability":
+            return file_problem(own[0].source.file, problem.message, row)
+        if self.options.probabilities is not None:
+            return Problem(("options", "probabilities", *([name] if name else [])), problem.message)
+        message = f"{problem.message} Correct the column, or give `probabilities`."
+        return file_problem(own[0].source.file, message, row, "probability")
 
     @staticmethod
     def _check_same_series(groups: dict[str | None, list[Block]]) -> None:

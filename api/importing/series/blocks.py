@@ -1,5 +1,6 @@
 """Rows of one file that share a scenario and a timeline, put in order and averaged to hours."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -92,17 +93,25 @@ class HourlyRows:
 
     def _duplicate_advice(self, first: int, second: int) -> str:
         table = self.table
-        differing = [
-            table.label(column)
-            for column, header in enumerate(table.headers[:100])
-            if table.column(column)[first] != table.column(column)[second]
-            and not is_time_header(header)
-            and holds_only_words(table, column)
-        ]
-        if differing:
+        differing = {
+            column: table.label(column)
+            for column in range(min(len(table.headers), 100))
+            if table.column(column)[first] != table.column(column)[second] and column not in self.times.columns
+        }
+        if kinds := [
+            label
+            for column, label in differing.items()
+            if not is_time_header(label) and holds_only_words(table, column)
+        ]:
             return (
-                f"The rows differ in {listed(differing)}. Keep one kind with `filters`, or read them all with "
-                "`series_column` or `scenario_column`."
+                f"The rows differ in {listed(kinds)}. Keep one kind with `filters`, or read them all with "
+                "`series_column` and `value_column`, or with `scenario_column`."
+            )
+        periods = [label for label in differing.values() if re.search("(?i)interval|period", label)]
+        if periods and self.times.dated:
+            return (
+                f"The rows differ in {listed(periods)}, but numbered parts of an hour or a day are not read. Add a "
+                "column with the time of day, and name it in `time_columns`."
             )
         if not self.times.dated:
             return "Remove one, or set `time_columns` to [] to take the rows as consecutive hours."

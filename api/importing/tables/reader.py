@@ -62,11 +62,13 @@ def _find_header(head: list[list[str]], is_known: HeaderTest) -> int:
     for position, (index, row) in enumerate(filled):
         names = [column for column, cell in enumerate(row) if cell and not _NUMBER_OR_DATE.match(cell)]
         known = [column for column in names if is_known(row[column])]
-        wide = sum(map(bool, row)) >= min(usual_width, 2)
         below = [later for _, later in filled[position + 1 : position + 3]]
+        # A data frame's index has no header.
+        width = sum(map(bool, row)) + bool(not row[0] and below and _NUMBER_OR_DATE.match(below[0][0]))
+        wide = width >= min(usual_width, 2)
         if wide and below and any(all(_NUMBER_OR_DATE.match(later[column]) for later in below) for column in known):
             return head.index(row)
-        ranks.append((wide, len(known), len(names) if known else sum(map(bool, row)) >= usual_width, -index))
+        ranks.append((wide, len(known), len(names) if known else width >= usual_width, -index))
     return -max(ranks)[-1]
 
 

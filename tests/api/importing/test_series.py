@@ -167,6 +167,26 @@ def test_faulty_scenarios(content, words):
     assert words in refusal(content).message
 
 
+@pytest.mark.parametrize(
+    ("content", "options", "location"),
+    [
+        ("scenario,probability,load_mw\na,0.5,1\nb,0.4,1\n", {}, ("files", "data.csv", "probability")),
+        ("scenario,probability,load_mw\na,1,1\nb,,1\n", {}, ("files", "data.csv", 3, "probability")),
+        ("scenario,load_mw\na,1\nb,1\n", {"probabilities": {"a": 0.5, "b": 0.2}}, ("options", "probabilities")),
+        (f"scenario,load_mw\na,1\n{'b' * 300},1\n", {}, ("files", "data.csv", 3)),
+        ("timestamp,load (GW)\n2021-01-13 00:00,1e308\n", {}, ("files", "data.csv", "load (GW)")),
+    ],
+    ids=["sum", "blank", "option", "name", "overflow"],
+)
+def test_faults_of_the_whole_set_are_placed_in_the_upload(content, options, location):
+    assert refusal(content, **options).location == location
+
+
+def test_rows_told_apart_by_an_unread_period_are_not_blamed_on_daylight_saving():
+    message = refusal("date,hour,interval,load_mw\n2021-01-13,1,1,5\n2021-01-13,1,2,5\n").message
+    assert "differ in 'interval'" in message
+
+
 def test_files_stack_in_time_and_join_on_the_instant():
     files = {
         "wind.csv": counting("2021-01-01T04:00Z", 4, "timestamp,wind_mw"),

@@ -181,3 +181,10 @@ def test_parquet_timestamps_keep_their_zone():
     scenario = only(parquet(timestamp=stamps, load_mw=[1, 2, 3, 4]))
     assert scenario.start.isoformat() == "2021-11-06T23:00:00-06:00"
     assert list(scenario.series["load_mw"]) == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("series", ["load_mw", "demand"])
+def test_a_data_frames_index_of_times_needs_no_header(series):
+    scenario = only(counting("2021-01-13T00:00Z", 3, f",{series}"))
+    assert (scenario.start.isoformat(), list(scenario.series[series])) == ("2021-01-13T00:00:00+00:00", [0, 1, 2])
+    assert values(f",{series}\n0,5\n1,6\n", series) == [5, 6]
