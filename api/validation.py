@@ -2,8 +2,10 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, reduce
+from operator import getitem
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -33,6 +35,14 @@ def validated(model: type[Model], document: object) -> Model:
         errors = error.errors(include_url=False)
     counted_only = [Problem((), "Invalid.")] * (len(errors) - _MOST_ERRORS_LOCATED)
     raise InputError([*_problems(errors[:_MOST_ERRORS_LOCATED], document, model), *counted_only])
+
+
+def drop_field(node: Any, place: Location) -> None:
+    """Removes a refused field from a document, so that the rest can still be checked."""
+    with suppress(LookupError, TypeError):
+        while isinstance(place[-1], int):
+            place = place[:-1]
+        del reduce(getitem, place[:-1], node)[place[-1]]
 
 
 def quote(value: object) -> str:

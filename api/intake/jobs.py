@@ -2,22 +2,21 @@
 
 import json
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
-from functools import reduce
 from hashlib import sha256
-from operator import getitem
 from typing import Any
+from uuid import uuid4
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from api.bodies.receiving import Body
 from api.bodies.strict_json import read_json
 from api.refusals import MOST_FAULTS_LISTED, input_at
 from api.schemas.jobs import Job
-from api.validation import Location, validated
+from api.validation import drop_field, validated
 from solver_core.errors import InputError, Problem
 from solver_core.spec.checks import check_spec, check_study
+from solver_core.spec.resources import Resource
 from solver_core.study.plan import plan_parts
 from solver_core.summary import ScenarioSetSummary
 from store.database import Database
@@ -28,6 +27,7 @@ from store.scenario_sets import get_scenario_set
 from store.submissions import Submission
 
 _NAMING_FIELDS = ("name", "profile", "temperature_series", "load_series", "scenario_set_id")
+_RESOURCE: TypeAdapter[Resource] = TypeAdapter(Resource)
 
 
 def accept_job(database: Database, body: Body, sender: Submission) -> Job:
@@ -83,9 +83,10 @@ def _hidden_problems(database: Database, document: object, found: Sequence[Probl
         return []
     refused = {problem.location for problem in found}
     for place in refused:
-        _drop_field(document, place)
+        if len(place) != 2 or place[0] != "resources":
+            drop_field(document, place)
     try:
-        spec = JobSpec.model_validate(document)
+        spec = JobSpec.model_validate(_with_stand_ins(document))
     except ValidationError:
         return []
     return [
@@ -95,11 +96,16 @@ def _hidden_problems(database: Database, document: object, found: Sequence[Probl
     ]
 
 
-def _drop_field(node: Any, place: Location) -> None:
-    with suppress(LookupError, TypeError):
-        while isinstance(place[-1], int):
-            place = place[:-1]
-        del reduce(getitem, place[:-1], node)[place[-1]]
+def _with_stand_ins(document: Any) -> Any:
+    """A resource that cannot be read at all keeps only its place and its name."""
+    resources = document.get("resources") if isinstance(document, dict) else None
+    for index, resource in enumerate(resources if isinstance(resources, list) else ()):
+        try:
+            _RESOURCE.validate_python(resource)
+        except ValidationError:
+            name = resource.get("name") if isinstance(resource, dict) else None
+            document["resources"][index] = {"name": name or uuid4().hex, "type": "thermal"}
+    return document
 
 
 def _content_hash(spec: JobSpec) -> str:

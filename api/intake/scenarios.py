@@ -1,17 +1,19 @@
 """Scenario sets sent as JSON."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from hashlib import sha256
 
 import numpy as np
+from pydantic import ValidationError
 
 from api.bodies.receiving import Body
 from api.bodies.strict_json import read_json
-from api.refusals import input_at, too_large
+from api.refusals import MOST_FAULTS_LISTED, input_at, too_large
 from api.schemas.scenario_sets import ScenarioSet
 from api.schemas.uploads import NewScenario, NewScenarioSet
-from api.validation import Location, quote, validated
+from api.validation import Location, drop_field, quote, validated
 from solver_core import scenarios as core
 from solver_core.arrays import Floats
 from solver_core.errors import InputError, Problem
@@ -46,7 +48,32 @@ def store_scenarios(
 
 
 def _read(body: Body, settings: Settings) -> tuple[str | None, core.ScenarioSet]:
-    given = validated(NewScenarioSet, read_json(body.path.read_bytes(), settings.max_json_depth, settings.max_values))
+    document = read_json(body.path.read_bytes(), settings.max_json_depth, settings.max_values)
+    try:
+        given = validated(NewScenarioSet, document)
+    except InputError as error:
+        raise InputError([*error.problems, *_hidden_problems(document, error.problems, settings)]) from None
+    del document
+    return given.name, _scenario_set(given, settings)
+
+
+def _hidden_problems(document: object, found: Sequence[Problem], settings: Settings) -> list[Problem]:
+    """Faults of the values in a set that has refused fields, so that one 422 can list them with the rest."""
+    if len(found) >= MOST_FAULTS_LISTED or any(problem.location[2:3] == ("series",) for problem in found):
+        return []
+    for problem in found:
+        drop_field(document, problem.location)
+    try:
+        _scenario_set(NewScenarioSet.model_validate(document), settings)
+    except ValidationError:
+        pass
+    except InputError as error:
+        lost_probability = any(problem.location[2:] == ("probability",) for problem in found)
+        return [each for each in error.problems if not (lost_probability and each.location[2:] == ("probability",))]
+    return []
+
+
+def _scenario_set(given: NewScenarioSet, settings: Settings) -> core.ScenarioSet:
     _check_size(given.scenarios, settings)
     problems: list[Problem] = []
     scenarios = [_scenario(each, ("scenarios", index), problems) for index, each in enumerate(given.scenarios)]
@@ -57,7 +84,7 @@ def _read(body: Body, settings: Settings) -> tuple[str | None, core.ScenarioSet]
         raise InputError([*problems, *(each for each in error.problems if each.location not in not_lists)]) from None
     if problems:
         raise InputError(problems)
-    return given.name, scenario_set
+    return scenario_set
 
 
 def _check_size(scenarios: tuple[NewScenario, ...], settings: Settings) -> None:

@@ -85,6 +85,7 @@ def test_locations_are_the_users_own_without_union_branches(http, set_id):
         "body.resources.5.type": """'storage'; got "fusion".""",
         "body.resources.6.type": "required",
         "body.resources.7": 'an object; got "z".',
+        **{f"body.resources.{index}.name": "Duplicate resource name 'gas'" for index in (1, 2, 3)},
         "body.methods.0": 'got "ssc".',
         "body.labels.a=b": 'may not hold control characters, "=" or ":"; got "a=b".',
     }
@@ -114,6 +115,30 @@ def test_a_bad_number_does_not_hide_the_faults_that_need_the_weather(http, set_i
     resources = [GAS | {"variable_cost": -3}, GAS, WIND | {"profile": "sun"}]
     found = faults(http.post(JOBS, json=job_body(set_id, resources=resources)))
     assert found.keys() == {"body.resources.0.variable_cost", "body.resources.1.name", "body.resources.2.profile"}
+
+
+def test_an_unreadable_resource_does_not_hide_the_faults_of_the_others(http, set_id):
+    resources = [GAS, {"name": "gas", "type": "nuclear"}, 7, WIND | {"profile": "breeze"}]
+    assert set(faults(http.post(JOBS, json=job_body(set_id, resources=resources)))) == {
+        "body.resources.1.type",
+        "body.resources.1.name",
+        "body.resources.2",
+        "body.resources.3.profile",
+    }
+
+
+def test_a_refused_field_does_not_hide_the_faults_of_the_series(http):
+    scenarios = [
+        {"name": "a", "probability": "half", "start": "May", "series": {"load_mw": [1, None]}},
+        {"name": "b", "probability": 0.5, "series": {"load_mw": [1, 2]}},
+    ]
+    found = faults(http.post(SETS, json={"title": "x", "scenarios": scenarios}))
+    assert set(found) == {
+        "body.title",
+        "body.scenarios.0.probability",
+        "body.scenarios.0.start",
+        "body.scenarios.0.series.load_mw.1",
+    }
 
 
 def test_missing_and_unknown_scenario_sets_are_faults_at_their_place(http):
