@@ -4,6 +4,7 @@ import json
 import re
 
 from api.openapi import openapi_json
+from api.report import TableName
 from solver_core.results import StudyResult
 from solver_core.spec import Renewable, Storage, Thermal
 from store.job_spec import JobAssessment, JobSpec
@@ -25,3 +26,8 @@ def test_every_job_field_and_route_is_named():
     assert {name for model in models for name in model.model_fields} - set(re.findall(r"`(\w+)`", PAGE)) == set()
     paths = json.loads(openapi_json())["paths"]
     assert [path for path in paths if path.removeprefix(f"{JOBS}/{{id}}") not in PAGE] == []
+
+
+def test_every_download_table_is_named():
+    section = PAGE.partition("## Downloads")[2].partition("\n## ")[0]
+    assert [table for table in TableName if f"`{table}`" not in section] == []
