@@ -132,7 +132,8 @@ def _converted(
             column=column,
         )
     names = [text for text in (label, header) if text]
-    stated = (given and given.unit) or row_unit or next(filter(None, (split_unit(text)[1] for text in names)), None)
+    units = (given.unit if given else None, row_unit, *(split_unit(text)[1] for text in names))
+    stated = next(filter(None, units), None)
     mention = next(filter(unit_mentioned, names), header)
     own = stated or unit_mentioned(mention)
     plain = SeriesColumn(series, column, label=label, is_energy=own in ENERGY_UNITS)
