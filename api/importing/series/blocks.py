@@ -10,6 +10,7 @@ from api.importing.headers import is_time_header
 from api.importing.problems import EXAMPLES, listed, quoted, refuse_any
 from api.importing.tables.numbers import holds_only_words
 from api.importing.tables.table import Table
+from api.importing.times.columns import holds_times_of_day
 from api.importing.times.labels import Rows
 from api.importing.times.timeline import Timeline, Times
 from api.importing.times.zones import HOUR, Clock
@@ -115,6 +116,8 @@ class HourlyRows:
             )
         if not self.times.dated:
             return "Remove one, or set `time_columns` to [] to take the rows as consecutive hours."
+        if not holds_times_of_day(table, self.times.columns[0]) and len(self.times.columns) == 1:
+            return "If another column gives the hour, name both in `time_columns`. Otherwise remove one."
         return "Remove one; or, if the clock went back for daylight saving, name the zone in `time_zone`."
 
     def _refuse_strays(self, starts: Ints, step: int) -> None:

@@ -24,6 +24,7 @@ from api.importing.problems import listed, quoted
 from api.importing.report import ImportNotice
 from api.importing.tables.numbers import holds_only_words
 from api.importing.tables.table import Table, matching
+from api.importing.times.columns import holds_only_dates
 from api.importing.units import ENERGY_UNITS, POWER_UNITS, TEMPERATURE_UNITS, unit_named, unit_ratio
 
 
@@ -65,7 +66,7 @@ def wide_columns(
         for column in usual or range(len(table.headers)):
             header = table.headers[column]
             # A second time column is no series; but `MO` is as likely Missouri as the month.
-            is_time = is_time_header(header) and len(header) > 2
+            is_time = (is_time_header(header) and len(header) > 2) or holds_only_dates(table, column)
             if column in used or not header or is_time or usual.get(column) in named:
                 continue
             if not usual and usual_name(header) is None and holds_only_words(table, column):

@@ -31,11 +31,11 @@ def find_time_columns(table: Table, taken: Collection[int]) -> list[int]:
     free = [column for column in range(len(table.headers)) if column not in taken]
     named = [column for column in free if is_time_header(table.headers[column])]
     dated = [column for column in named if holds_dates(table, column)]
-    dated = dated or [column for column in free[:5] if column not in named and _holds_written_dates(table, column)]
+    dated = dated or [column for column in free[:5] if column not in named and _share_of_dates(table, column) >= 0.5]
     if stamps := [column for column in dated if holds_times_of_day(table, column)]:
         return [max(stamps, key=lambda column: _preference(table, column))]
     hours = [column for column in named if column not in dated and _names_hours(table.headers[column])]
-    hours.sort(key=lambda column: not re.search("hour|^h", key(table.headers[column])))
+    hours.sort(key=lambda column: _misfit(table, column, table.headers[dated[0]] if dated else ""))
     minute = table.first_of(MINUTE_KEYS)
     clock = hours[:1] + ([minute] if hours and minute in free else [])
     calendar = [column for keys in CALENDAR_KEYS if (column := table.first_of(keys)) in free]
@@ -66,7 +66,16 @@ def holds_dates(table: Table, column: int) -> bool:
     sample = _sample(table, column)
     is_serial = "date" in key(table.headers[column]) and _mostly(sample, "^[0-9]{5}$")
     is_packed = _mostly(sample, "^[12][0-9]{3}[01][0-9][0-3][0-9]$")
-    return is_serial or is_packed or _mostly(sample, NUMERIC_STAMP) or _holds_written_dates(table, column)
+    return is_serial or is_packed or _mostly(sample, NUMERIC_STAMP) or _share_of_dates(table, column) > 0
+
+
+def holds_only_dates(table: Table, column: int) -> bool:
+    """Unlike a column of numbers of which Excel has made a few into dates."""
+    for most in (1, _SAMPLE_ROWS):
+        dates = table.text(column, most).fill_null("").str.replace(TIME_OF_DAY, "")
+        if not all(date_readings(text) and not text.isdigit() for text in dates):
+            return False
+    return True
 
 
 def holds_times_of_day(table: Table, column: int) -> bool:
@@ -79,15 +88,26 @@ def _mostly(sample: pl.Series, pattern: str) -> bool:
     return bool(sample.str.contains(pattern).sum() > sample.len() / 2)
 
 
-def _holds_written_dates(table: Table, column: int) -> bool:
+def _share_of_dates(table: Table, column: int) -> float:
     sample = _sample(table, column).drop_nulls().str.replace(TIME_OF_DAY, "")
     # Excel keeps a time of day as a date at its epoch.
     dates = sample.filter(~sample.str.contains("^(?:[0-9]+|1899-12-3[01]|1900-01-01|1904-01-0[12])$"))
-    return any(date_readings(text) for text in dates)
+    return sum(bool(date_readings(text)) for text in dates) / max(sample.len(), 1)
 
 
 def _names_hours(header: str) -> bool:
     return bool(re.search("hour|time(?!zone)|interval|period|zeit|^(?:he|hb|hr|ts|snapshot)$", bare_key(header)))
+
+
+def _misfit(table: Table, column: int, date_header: str) -> tuple[bool, ...]:
+    """Of several times of day, the least is on the date's clock, at its end of the hour, and has minutes."""
+    header = table.headers[column]
+    return (
+        is_utc(header) != is_utc(date_header),
+        hour_label_in(date_header) not in (None, hour_label_in(header)),
+        not _sample(table, column).str.contains("(?:^| )[0-9]{1,2}:30").any(),
+        not re.search("hour|^h", key(header)),
+    )
 
 
 def _preference(table: Table, column: int) -> tuple[bool, ...]:

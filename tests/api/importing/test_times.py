@@ -262,3 +262,30 @@ def test_times_that_look_like_endings_are_pointed_out():
 
 def test_daily_rows_are_not_offered_interpolation():
     assert "one row a day" in refusal("date,load_mw\n2021-01-13,1\n2021-01-14,1\n").message
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "start"),
+    [
+        ("date_utc,time_utc,date_local,hour_local", "2021-01-14,05:00,2021-01-13,23", "2021-01-14T05:00:00+00:00"),
+        ("date,utc_hour,hour", "2021-01-13,5,23", "2021-01-13T23:00:00"),
+        ("start date,end time,start time", "2021-01-13,00:00,23:00", "2021-01-13T23:00:00"),
+        ("utc_timestamp,cet_cest_timestamp", "2021-01-13T05:00Z,2021-01-13T06:00+0100", "2021-01-13T05:00:00+00:00"),
+        ("timestamp,OPR_DT", "2021-01-13 05:00,2021-01-13", "2021-01-13T05:00:00"),
+    ],
+)
+def test_of_several_time_columns_those_that_belong_together_are_read(header, row, start):
+    scenario = only(f"{header},load_mw\n{row},5\n")
+    assert (scenario.start.isoformat(), list(scenario.series)) == (start, ["load_mw"])
+
+
+def test_a_time_with_minutes_is_preferred_to_its_hour():
+    assert values("date,hour,time,load_mw\n2021-01-13,0,00:00,1\n2021-01-13,0,00:30,2\n") == [1.5]
+
+
+def test_a_number_that_excel_made_a_date_does_not_hide_its_column():
+    assert refusal("hour,load_mw,wind\n1,5,01-May-21\n2,5,0.5\n3,5,0.5\n").location[2:] == (2, "wind")
+
+
+def test_an_hour_under_an_unknown_header_is_asked_for():
+    assert "`time_columns`" in refusal("Fecha,Hora,load_mw\n2021-01-13,1,5\n2021-01-13,2,5\n").message
