@@ -13,6 +13,9 @@ from solver_core.engines.arbitrage import arbitrage_profit
 from solver_core.engines.second_stage import Cuts, SecondStage
 from solver_core.engines.water_values import store_kinds
 
+# As a share of perfect capacity's slope. Left in, a market would try to meet its margin with 1e17 MW of it.
+_ROUNDING = 1e-11
+
 
 def equilibrium_slopes(second_stage: SecondStage, binding: Sequence[tuple[Cuts, Floats]]) -> tuple[float, Floats]:
     """MWh of EUE saved per MW: of perfect capacity, and of each resource.
@@ -33,4 +36,4 @@ def equilibrium_slopes(second_stage: SecondStage, binding: Sequence[tuple[Cuts, 
         slopes += system.shape_scale * by_shape[system.shape_row]
         for store, members in store_kinds(system).items():
             slopes[members] += arbitrage_profit(scarcity, store._replace(variable_cost=0.0))
-    return perfect, slopes
+    return perfect, np.where(slopes > _ROUNDING * perfect, slopes, 0.0)

@@ -8,7 +8,7 @@ import pytest
 
 from solver_core import SolveError, accredit
 from solver_core.study.runner import StudyRunner
-from tests.systems import one_year, renewable, study_of, thermal
+from tests.systems import one_year, renewable, store, study_of, thermal
 
 WEATHER = one_year([100, 90, 80, 70, 60], wind=[0.1, 0.2, 0.9, 0.5, 0.5])
 MARKET = {"voll": 1000, "price_cap": 400}
@@ -106,3 +106,16 @@ def test_assessing_on_in_sample_weather_is_warned_of(assess):
     other = one_year([100, 90, 80, 70, 61], wind=[0.1, 0.2, 0.9, 0.5, 0.5])
     assert "assessed_in_sample" in [warning.code for warning in assess().warnings]
     assert "assessed_in_sample" not in [warning.code for warning in assess(other).warnings]
+
+
+@pytest.mark.parametrize("efficiency", [0.85, 0.9])
+def test_a_useless_store_earns_exactly_nothing_and_cannot_meet_a_margin(efficiency):
+    """Every hour is short, so there is nothing to shift. Its profit rounds to 1e-16, of either sign."""
+    lossy = {"charge_efficiency": efficiency, "discharge_efficiency": efficiency, "initial_soc": 1}
+    resources = thermal("gas", investment_cost=100, max_build_mw=50), store("store", investment_cost=100, **lossy)
+    weather = one_year([100, 100, 100])
+    assert accredit(study_of(*resources), weather).cases[0].resources[1].credit_equilibrium == 0
+    with pytest.raises(SolveError, match="50 MW are missing"):
+        accredit(
+            study_of(*resources, assessment={"credit_rules": ["equilibrium"], "reserve_margin": 0}), weather, weather
+        )
