@@ -68,7 +68,6 @@ def _check_price_cap(study: Study) -> Iterator[Problem]:
 def _check_shedding_is_dearest(study: Study) -> Iterator[Problem]:
     """Only then does least-cost dispatch also shed the least, at the cap as at VOLL."""
     cap = study.market.price_cap
-    stores = [resource for resource in study.resources if isinstance(resource, Storage)]
     generators = [(i, resource) for i, resource in enumerate(study.resources) if not isinstance(resource, Storage)]
     for index, resource in generators:
         if resource.variable_cost >= cap:
@@ -77,6 +76,9 @@ def _check_shedding_is_dearest(study: Study) -> Iterator[Problem]:
                 f"The variable_cost of {resource.name!r} is {resource.variable_cost:.10g}; it must be below "
                 f"market.price_cap, {cap:.10g}, or shedding load would be cheaper than running it.",
             )
+    if not (study.has_costs or study.assessment or study.export_model):
+        return
+    stores = {resource.kind: resource for resource in study.resources if isinstance(resource, Storage)}.values()
     dearest = max((resource.variable_cost for _, resource in generators), default=0.0)
     delivered = dearest
     chain = sorted(stores, key=lambda store: -_through(store, dearest))[:_LONGEST_CHAIN_OF_STORES]

@@ -140,5 +140,12 @@ class Storage(_Resource):
     charge_rate: Annotated[Number, about("Charging limit per MW of capacity.", 1, "MW/MW", gt=0, le=1000)] = 1.0
     discharge_rate: Annotated[Number, about("Discharging limit per MW of capacity.", 1, "MW/MW", gt=0, le=1000)] = 1.0
 
+    @property
+    def kind(self) -> str:
+        """Equal for stores that differ only in size, which dispatch exactly as one."""
+        return self.model_dump_json(
+            exclude={"name", "resource_class", "existing_mw", "investment_cost", "max_build_mw"}
+        )
+
 
 Resource = Annotated[Thermal | Renewable | Storage, Field(discriminator="type")]

@@ -6,9 +6,7 @@ _YEAR_HOURS = 8760
 
 
 def _store_kinds(study: Study) -> int:
-    identity = {"name", "resource_class", "existing_mw", "investment_cost", "max_build_mw"}
-    stores = (resource for resource in study.resources if isinstance(resource, Storage))
-    return len({store.model_dump_json(exclude=identity) for store in stores})
+    return len({resource.kind for resource in study.resources if isinstance(resource, Storage)})
 
 
 def _profiles(study: Study) -> int:

@@ -151,3 +151,16 @@ def test_a_scenario_set_is_refused(scenarios, place, words):
     (problem,) = problems(lambda: ScenarioSet(Scenario(*fields) for fields in scenarios))
     assert problem.startswith(f"{place}: ")
     assert words in problem
+
+
+def test_like_stores_count_once_in_the_compounded_losses():
+    """As one store, energy at 300 arrives at 600; through ten in turn it would be 307,200."""
+    batteries = [store(f"battery{index}", existing_mw=1 + index, **LOSSY) for index in range(10)]
+    study = study_of(thermal("peaker", existing_mw=10, variable_cost=300), *batteries)
+    assert accredit(study, one_year([6, 12])).cases[0].total_cost == pytest.approx(20 * 300)
+
+
+def test_storage_losses_do_not_refuse_a_study_that_uses_no_costs():
+    resources = thermal("peaker", existing_mw=10, variable_cost=3000), store("battery", existing_mw=4, **LOSSY)
+    assert accredit(study_of(*resources, outages={"draws": 2}), one_year([8, 13])).cases[0].eue_mwh == pytest.approx(2)
+    assert "costs 6000" in problems(lambda: accredit(study_of(*resources), one_year([8, 13])))[0]
