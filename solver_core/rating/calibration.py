@@ -7,6 +7,7 @@ from solver_core.rating.estimate import tidy
 from solver_core.rating.frozen import FrozenFleet
 from solver_core.rating.perturbations import class_members
 from solver_core.rating.risk_curve import LOAD_SCALES, RiskCurve, Unreachable
+from solver_core.rating.types import CLASS_NOT_INSTALLED
 from solver_core.results import CalibrationResult, Reliability
 from solver_core.runtime import Runtime
 from solver_core.spec import Calibration
@@ -72,7 +73,7 @@ def average_elcc_mw(
         return dict.fromkeys(classes, "The fleet sheds no load, so it has no reliability to hold. Add a calibration.")
     class_mw = {name: float(fleet.capacity_mw[members].sum()) for name, members in classes.items()}
     installed = [name for name in classes if class_mw[name] > fleet.loss_threshold_mw]
-    elcc_mw: dict[str, float | str] = dict.fromkeys(classes, "None of the class is installed.")
+    elcc_mw: dict[str, float | str] = dict.fromkeys(classes, CLASS_NOT_INSTALLED)
     if not installed:
         return elcc_mw
     peak_mw, steps = fleet.system.peak_demand_mw, len(installed) + 1

@@ -21,6 +21,8 @@ class Estimate:
         self._draws = draws
         self._sums = np.zeros((3, *shape))
         self.mean, self.variance, self.covariance = np.zeros((3, *shape))
+        # Of what each draw adds to the mean. The mean's square over this is the effective number of draws (Kish).
+        self.sum_of_squares = np.zeros(shape)
 
     def add(self, block: Block, block_moments: Floats) -> None:
         """Blocks must come in order."""
@@ -30,6 +32,7 @@ class Estimate:
         mean, square, product = self._sums / self._draws
         self._sums[:] = 0.0
         self.mean += block.year.probability * mean
+        self.sum_of_squares += block.year.probability**2 * square / self._draws
         if self._draws > 1:
             weight = block.year.probability**2 / (self._draws - 1)
             varies = square - mean * mean > _ROUNDING * square

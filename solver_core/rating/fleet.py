@@ -66,12 +66,13 @@ def _rate(fleet: FrozenFleet, study: Study, runtime: Runtime) -> FleetRating:
     def rate_period(period: int) -> PeriodRating:
         eue_mwh, loss_draws = tally.eue_mwh(period), tally.loss_draws_seen[period] if fleet.outages else None
         up, down = perturbations.directions(period, eue_mwh, reliability.lolh_hours)
-        return PeriodRating(eue_mwh=eue_mwh, up=up, down=down, loss_draws_seen=loss_draws)
+        return PeriodRating(
+            eue_mwh=eue_mwh, up=up, down=down, loss_hours_seen=tally.loss_hours_seen[period], loss_draws_seen=loss_draws
+        )
 
     year, *seasons = map(rate_period, range(period_count))
     return FleetRating(
         reliability=reliability,
         year=year,
         seasons=dict(zip(study.seasons, seasons, strict=True)),
-        loss_hours_seen=tally.loss_hours_seen,
     )

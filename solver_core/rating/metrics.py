@@ -20,6 +20,7 @@ _HOURS, _DAYS, _EVENTS, _ENERGY = range(4)
 @dataclass(frozen=True)
 class BlockLosses:
     moments: Floats
+    loss_hours_by_period: Ints
     loss_draws_by_period: Ints
     month_hour_mwh: Floats
     longest_hours: int
@@ -32,8 +33,8 @@ def count_losses(fleet: FrozenFleet, block: Block, places: Ints, shed_mw: Floats
     year, is_loss = block.year, shed_mw > fleet.loss_threshold_mw
     shed_mw = shed_mw[is_loss]
     if not shed_mw.size:
-        no_draws = np.zeros(len(periods), dtype=np.int64)
-        return BlockLosses(np.zeros((3, _ENERGY + len(periods))), no_draws, np.zeros((12, 24)), 0, 0.0, [])
+        none = np.zeros(len(periods), dtype=np.int64)
+        return BlockLosses(np.zeros((3, _ENERGY + len(periods))), none, none, np.zeros((12, 24)), 0, 0.0, [])
     draw, hour = np.divmod(places[is_loss], year.hours)
     day, hour_of_day = clock.day_and_hour(year, hour)
     opens_day, opens_event = np.ones((2, hour.size), dtype=np.bool_)
@@ -62,9 +63,16 @@ def count_losses(fleet: FrozenFleet, block: Block, places: Ints, shed_mw: Floats
         )
         for event in np.argsort(-energy, kind="stable")[:_WORST_EVENTS]
     ]
+    loss_hours = np.count_nonzero(periods[:, hour], axis=1)
     loss_draws = np.count_nonzero(by_draw[:, _ENERGY:], axis=0)
     return BlockLosses(
-        moments(by_draw), loss_draws, month_hour_mwh.reshape(12, 24), int(duration.max()), depth.max(), worst
+        moments(by_draw),
+        loss_hours,
+        loss_draws,
+        month_hour_mwh.reshape(12, 24),
+        int(duration.max()),
+        depth.max(),
+        worst,
     )
 
 
@@ -78,12 +86,12 @@ class LossTally:
         self._month_hour_mwh = np.zeros((12, 24))
         self._longest_hours, self._deepest_mw = 0, 0.0
         self._worst: list[tuple[LossEvent, Year]] = []
-        self.loss_hours_seen = 0
+        self.loss_hours_seen = np.zeros(periods, dtype=np.int64)
         self.loss_draws_seen = np.zeros(periods, dtype=np.int64)
 
     def add(self, block: Block, losses: BlockLosses) -> None:
         self._estimate.add(block, losses.moments)
-        self.loss_hours_seen += int(losses.moments[0, _HOURS])
+        self.loss_hours_seen += losses.loss_hours_by_period
         self.loss_draws_seen += losses.loss_draws_by_period
         self._unserved_mwh[block.year] += losses.moments[0, _ENERGY]
         self._month_hour_mwh += block.year.probability / self._fleet.draws * losses.month_hour_mwh

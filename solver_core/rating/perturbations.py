@@ -53,10 +53,12 @@ class Perturbations:
         self._possible = np.stack([fleet.capacity_mw >= 0, fleet.capacity_mw >= step_mw * (1 - _STEP_TOLERANCE)])
         self._weight_mw = self._possible * fleet.capacity_mw
         self._classes = class_members(system) if fleet.outages else {}
+        columns = np.arange(self._first_class)
         # By column: a plant that never fails earns what perfect capacity does, whatever the draws.
-        is_random = np.arange(self._first_class) > 0
-        by_class = [is_random[self._column[members]].any() for members in self._classes.values()]
-        self._is_random = np.append(is_random, by_class)
+        self._is_random = self._with_classes(columns > 0)
+        self._may_fail = self._with_classes(
+            (len(distinct) <= columns) & (columns < self._first_store) & fleet.units.are_random
+        )
         self.estimate = Estimate(fleet.draws, (2, periods, self._is_random.size))
 
     def run(self, block: Block, periods: Bools, runtime: Runtime) -> tuple[Ints, Floats, Floats]:
@@ -96,6 +98,10 @@ class Perturbations:
                 saved[0, direction, :, column] = (periods * (base - moved)).sum(axis=1)
         return np.flatnonzero(base), base[base > 0], saved
 
+    def _with_classes(self, flags: Bools) -> Bools:
+        """Add a column for each class, set where any member's is."""
+        return np.append(flags, [flags[self._column[members]].any() for members in self._classes.values()]) > 0
+
     def _class_mean(self, changes: Floats, members: Ints) -> Floats:
         weight_mw = self._weight_mw[:, None, members]
         total_mw = weight_mw.sum(axis=-1, keepdims=True)
@@ -105,7 +111,7 @@ class Perturbations:
     def _direction(self, direction: int, period: int, eue_mwh: float, loss_hours: float) -> Direction:
         fleet, estimate = self._fleet, self.estimate
         mean = estimate.mean[direction, period]
-        is_real = np.abs(mean) > _ROUNDING * fleet.system.peak_demand_mw * loss_hours
+        is_real = np.abs(mean) > _ROUNDING * fleet.system.peak_demand_mw * max(loss_hours, 1 / fleet.draws)
         if eue_mwh == 0:
             # Shortfalls below the loss threshold are noise, and so is a step's effect on them.
             is_real &= direction == DOWN and mean[0] > min(fleet.loss_threshold_mw, 1e-3 * self._steps.mw) / fleet.draws
@@ -114,10 +120,12 @@ class Perturbations:
             variance, covariance = (
                 is_real * errors[direction, period] for errors in (estimate.variance, estimate.covariance)
             )
-            variance += self._is_random * _unseen_variance(mwh, variance, covariance)
+            # A plant's own outages may be unseen even where every draw is short; others only need varied losses.
+            unseen = np.where(self._may_fail, estimate.sum_of_squares[direction, period, 0], variance[0])
+            unseen *= self._is_random
             changes = [
-                EueChange(mwh=row[0], variance=row[1], covariance=row[2])
-                for row in np.stack([mwh, variance, covariance], axis=1).tolist()
+                EueChange(mwh=row[0], variance=row[1], covariance=row[2], unseen_variance=row[3])
+                for row in np.stack([mwh, variance, covariance, unseen], axis=1).tolist()
             ]
         else:
             changes = [EueChange(mwh=value) for value in mwh.tolist()]
@@ -133,16 +141,3 @@ class Perturbations:
                 if self._weight_mw[direction, members].any()
             },
         )
-
-
-def _unseen_variance(mwh: Floats, variance: Floats, covariance: Floats) -> Floats:
-    """What to add so that no credit's standard error is below one over the effective number of draws with a loss.
-
-    A unit that was never out in n such draws shows no spread at all, yet its credit may be 3 / n too high (the rule
-    of three). One over that number is the relative variance of perfect capacity's change, in the first column.
-    """
-    if mwh[0] == 0:
-        return np.zeros(mwh.size)
-    credit = mwh / mwh[0]
-    residual = variance - 2 * credit * covariance + credit**2 * variance[0]
-    return np.asarray(np.maximum((variance[0] / mwh[0]) ** 2 - residual, 0.0))

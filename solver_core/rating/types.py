@@ -3,6 +3,8 @@
 from solver_core.results import CalibrationResult, Reliability
 from solver_core.schema import Schema
 
+CLASS_NOT_INSTALLED = "None of the class is installed."
+
 
 class EueChange(Schema):
     """How far one step moves EUE, signed so that it is positive in both directions for a useful resource."""
@@ -11,6 +13,8 @@ class EueChange(Schema):
     # Under sampled outages: the variance of `mwh` as an estimate, and its covariance with perfect capacity's.
     variance: float | None = None
     covariance: float | None = None
+    # Over the square of perfect capacity's change, the least error of the credit. It pools as a variance does.
+    unseen_variance: float | None = None
 
 
 class Direction(Schema):
@@ -29,6 +33,8 @@ class PeriodRating(Schema):
     eue_mwh: float
     up: Direction
     down: Direction
+    # Unweighted, over all scenarios and draws: the evidence that the credits rest on.
+    loss_hours_seen: int
     # Under sampled outages: how many draws, over all scenarios, shed any load in the period.
     loss_draws_seen: int | None = None
 
@@ -40,5 +46,3 @@ class FleetRating(Schema):
     calibration: CalibrationResult | None = None
     # By class, on request: the extra load it carries in MW, or the reason that is undefined.
     elcc_mw: dict[str, float | str] = {}
-    # Unweighted, over all scenarios and draws: the evidence that the credits rest on.
-    loss_hours_seen: int

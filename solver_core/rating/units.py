@@ -43,6 +43,12 @@ class Units:
         self.quantum_mw = 2.0 ** (math.frexp(max(plant_mw.sum(), 1.0))[1] - 60)
         self.quanta = np.round(size_mw / self.quantum_mw).astype(np.int64)
 
+    @property
+    def are_random(self) -> bool:
+        """Whether draws can differ: some plant, in some hour, is neither sure to run nor sure to be out."""
+        offers = (self.system.availability(index, year) for index in self.plants for year in self.system.years)
+        return any(((offer > 0) & (offer < 1)).any() for offer in offers)
+
 
 class YearOutages:
     """Draws any of one year's outage histories, on demand."""

@@ -11,7 +11,13 @@ from solver_core.scenarios import ScenarioSet
 from solver_core.spec import Assessment, Study
 from solver_core.study.assessment_result import assessment_result
 from solver_core.study.case_result import case_result, with_changes_against, with_ranges
-from solver_core.study.cautions import assessment_warnings, credit_warnings, input_warnings, shared_year_warnings
+from solver_core.study.cautions import (
+    assessment_warnings,
+    average_year_warnings,
+    credit_warnings,
+    input_warnings,
+    shared_year_warnings,
+)
 from solver_core.study.plan import Part, equivalence_market, outcome_markets
 from solver_core.study.solutions import CaseSolution, NoMarket, PartSolution
 from solver_core.study.solved_parts import SolvedParts
@@ -41,6 +47,7 @@ def assemble_result(
         *credit_warnings(study, list(zip(cases, ratings, strict=True))),
         *assessment_warnings(cases, assessments),
         *(shared_year_warnings(study, weather["in_sample"], weather["out_of_sample"]) if assessments else ()),
+        *average_year_warnings(study, weather["in_sample"]),
         *input_warnings(study, [scenario for each in weather.values() for scenario in each.scenarios]),
     )
     provenance = _provenance(study, weather, [solved.part(part.key) for part in parts])

@@ -79,9 +79,8 @@ def _resource(
     study: Study, solution: CaseSolution, index: int, equilibrium: Credit, not_installed: str
 ) -> ResourceResult:
     resource, built_mw = study.resources[index], solution.built_mw[index]
-    fields = credits.credit_fields(
-        solution.rating.year, index, study.credit_rule, equilibrium, credits.NO_SHORTFALL, not_installed
-    )
+    no_risk = credits.NONE_LEFT_BY_CALIBRATION if study.calibration else credits.NO_SHORTFALL
+    fields = credits.credit_fields(solution.rating.year, index, study.credit_rule, equilibrium, no_risk, not_installed)
     fields["null_reasons"] |= credits.reasons({"credit_equilibrium": equilibrium})
     capacity_mw = resource.existing_mw + built_mw
     return ResourceResult(
@@ -153,6 +152,10 @@ def _class_credit(study: Study, solution: CaseSolution, name: str, installed: li
             return Credit(reason=f"{member.name!r} has no credit. {member.null_reasons['credit']}")
         accredited_mw += member.accredited_mw
     direction = solution.rating.year.down if study.credit_rule == "down" else solution.rating.year.up
-    change = direction.classes.get(name)
-    stderr = credits.ratio(change, direction.perfect, credits.NO_SHORTFALL).stderr if change else None
-    return Credit(accredited_mw / sum(member.capacity_mw for member in installed), stderr)
+    capacity_mw, stderr = sum(member.capacity_mw for member in installed), None
+    if change := direction.classes.get(name):
+        stderr = credits.ratio(change, direction.perfect, credits.NO_SHORTFALL).stderr
+    elif study.outages:
+        # In avgcc, where some year built none of the class. The mean of the members' errors is an upper bound.
+        stderr = sum(member.capacity_mw * (member.credit_stderr or 0.0) for member in installed) / capacity_mw
+    return Credit(accredited_mw / capacity_mw, stderr)

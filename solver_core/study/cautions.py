@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from solver_core.leap_days import place_in_year
 from solver_core.outage_curves import curve_points, whole_degrees
 from solver_core.rating.types import FleetRating
 from solver_core.results import AssessmentResult, Case, StudyWarning
@@ -16,6 +17,10 @@ from solver_core.study.sources import case_label
 _LARGEST_QUIET_SPREAD = 0.05
 _FEW_HOURS = 20
 _FEW_DRAWS = 30
+_MOST_EUE_SAVED = 0.25
+_LEAST_STEP_SHARE = 1e-7
+# Smaller ones show as 0.000.
+_NEGATIVE_CREDIT = -5e-4
 _YEAR_LENGTHS = range(8760, 8785)
 _NAMES_SHOWN = 8
 
@@ -58,6 +63,16 @@ def input_warnings(study: Study, scenarios: Sequence[Scenario]) -> Iterator[Stud
         )
 
 
+def average_year_warnings(study: Study, in_sample: ScenarioSet) -> Iterator[StudyWarning]:
+    starts = {place_in_year(each.start): each.name for each in in_sample.scenarios if each.start is not None}
+    if "evcc" in study.methods and len(starts) > 1:
+        yield StudyWarning(
+            code="evcc_starts_differ",
+            message=f"evcc averages scenarios hour by hour, but {_listed(map(repr, starts.values()))} "
+            "start on different days or hours. That blurs the daily and seasonal peaks; align the starts.",
+        )
+
+
 def shared_year_warnings(study: Study, in_sample: ScenarioSet, out_of_sample: ScenarioSet) -> Iterator[StudyWarning]:
     """A year counts as shared if it has the same load and start; wildcards in file names make that easy."""
 
@@ -96,37 +111,81 @@ def _temperatures_beyond_curves(study: Study, scenarios: Sequence[Scenario]) -> 
         )
 
 
-def credit_warnings(study: Study, cases: Sequence[tuple[Case, FleetRating]]) -> Iterator[StudyWarning]:
-    riskless = [_label(case) for case, _ in cases if case.resources[0].credit_up is None]
-    if riskless:
+def credit_warnings(study: Study, rated: Sequence[tuple[Case, FleetRating]]) -> Iterator[StudyWarning]:
+    cases = [case for case, _ in rated]
+    if riskless := [_label(case) for case in cases if case.resources[0].credit_up is None]:
         yield StudyWarning(
             code="no_shortfall",
-            message=f"No load is shed in {_listed(riskless)}, so capacity saves nothing and credits are undefined. "
-            'Rate the fleet at a reliability target, such as "calibration": {"metric": "lole_days", "target": 0.1}'
-            + (", or take more draws." if study.outages else ', and consider sampling "outages".'),
+            message=f"No load is shed in {_listed(riskless)}, so more capacity saves nothing and credit_up is "
+            f"undefined. {_how_to_find_risk(study)}",
         )
-    if few := [found for case, rating in cases for found in _thin_evidence(case, rating)]:
+    if few := [found for case, rating in rated for found in _thin_evidence(case, rating)]:
         remedy = "Take more draws" if study.outages else "Add weather years"
         yield StudyWarning(
             code="few_shortfall_hours",
             message=f"Credits rest on very few shortfalls: {_listed(few)}. {remedy}, and see how far "
             "they move with leave_one_out.",
         )
-    yield from _directions_differ(study, [case for case, _ in cases])
+    yield from _step_out_of_scale(study, cases)
+    yield from _negative_credits(cases)
+    yield from _directions_differ(study, cases)
+
+
+def _how_to_find_risk(study: Study) -> str:
+    """A target in days or hours is met by no loss at all, unless there are years or draws enough to resolve it."""
+    by_energy = '"calibration": {"metric": "neue_ppm", "target": 20}'
+    if study.calibration is not None:
+        more = "take more draws" if study.outages else 'sample "outages"'
+        return f"A single loss would exceed the calibration's target: raise it, {more}, or use {by_energy}."
+    if study.outages is None:
+        return f'Rate the fleet at a reliability target, such as {by_energy}, and consider sampling "outages".'
+    by_days = '"calibration": {"metric": "lole_days", "target": 0.1}'
+    return f"Rate the fleet at a reliability target, such as {by_days}, or take more draws."
 
 
 def _thin_evidence(case: Case, rating: FleetRating) -> Iterator[str]:
     """Sampled loss hours come in runs from the same outages, so there it is the draws with any loss that count."""
-    if rating.year.loss_draws_seen is None:
-        if 0 < rating.loss_hours_seen < _FEW_HOURS:
-            yield f"{_label(case)} on {rating.loss_hours_seen} h"
-        return
     periods = {_label(case): rating.year} | {
         f"{name!r} in {_label(case)}": each for name, each in rating.seasons.items()
     }
     for label, period in periods.items():
-        if 0 < (period.loss_draws_seen or 0) < _FEW_DRAWS:
+        if period.loss_draws_seen is None and 0 < period.loss_hours_seen < _FEW_HOURS:
+            yield f"{label} on {period.loss_hours_seen} h"
+        elif 0 < (period.loss_draws_seen or 0) < _FEW_DRAWS:
             yield f"{label} on {period.loss_draws_seen} of the draws"
+
+
+def _step_out_of_scale(study: Study, cases: Sequence[Case]) -> Iterator[StudyWarning]:
+    saved = {_label(case): 1 - (case.eue_perfect_up_mwh or 0.0) / case.eue_mwh for case in cases if case.eue_mwh}
+    if coarse := [f"{share:.0%} of the EUE in {label}" for label, share in saved.items() if share > _MOST_EUE_SAVED]:
+        yield StudyWarning(
+            code="step_too_large",
+            message=f"One step of {study.step_mw:g} MW removes {_listed(coarse)}. Credits are then not marginal, and "
+            "credit_up flatters weak resources. Lower step_mw.",
+        )
+    least_mw = _LEAST_STEP_SHARE * max(case.peak_demand_mw for case in cases)
+    if study.step_mw < least_mw:
+        yield StudyWarning(
+            code="step_too_small",
+            message=f"A step of {study.step_mw:g} MW is so small beside the load that rounding may move the credits. "
+            f"Raise step_mw above {least_mw:.3g}.",
+        )
+
+
+def _negative_credits(cases: Sequence[Case]) -> Iterator[StudyWarning]:
+    negative = [
+        repr(resource.name)
+        for case in cases
+        for resource in (*case.resources, *(each for season in case.seasons for each in season.resources))
+        if min(resource.credit_up or 0.0, resource.credit_down or 0.0) < _NEGATIVE_CREDIT
+    ]
+    if negative:
+        yield StudyWarning(
+            code="negative_credit",
+            message=f"A credit of {_listed(negative)} is below 0. That comes from the rule for dispatching stores, "
+            "which can move a loss into another season or, under sampling, use a lossy store before a better one. "
+            "Capacity that may stand idle does no harm: read it as 0.",
+        )
 
 
 def _directions_differ(study: Study, cases: Sequence[Case]) -> Iterator[StudyWarning]:
@@ -141,7 +200,7 @@ def _directions_differ(study: Study, cases: Sequence[Case]) -> Iterator[StudyWar
             "credit_equilibrium is the value under which a capacity market returns this mix: "
             'report it with "credit_rule": "equilibrium".'
             if study.why_no_equilibrium is None
-            else f"Report both, or see whether a larger step_mw narrows them. {study.why_no_equilibrium}"
+            else f"Report both, or see whether another step_mw narrows them. {study.why_no_equilibrium}"
         )
         yield StudyWarning(
             code="credit_directions_differ",

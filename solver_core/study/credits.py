@@ -9,6 +9,7 @@ from solver_core.spec import CreditRule
 from solver_core.study.solutions import EueSlopes
 
 NO_SHORTFALL = "There is no shortfall for capacity to relieve. Calibrate the system to a reliability target."
+NONE_LEFT_BY_CALIBRATION = "Calibration left no shortfall for capacity to relieve. Calibrate on neue_ppm instead."
 NO_RISK_IN_SEASON = "This season has no shortfall for capacity to relieve."
 NOT_INSTALLED = "Less than one step is installed, so none can be taken away."
 NOT_ALWAYS_INSTALLED = "In at least one dcc case less than one step is installed, so none can be taken away."
@@ -25,14 +26,19 @@ class Credit:
 
 
 def ratio(change: EueChange, perfect: EueChange, no_risk: str) -> Credit:
-    """The standard error is the delta method's, for two means taken over the same draws."""
+    """The standard error is the delta method's, for two means taken over the same draws.
+
+    A unit that was never out in n draws with a loss shows no spread at all, yet its credit may be 3 / n too high
+    (the rule of three). So the error is at least one over the effective number of those draws.
+    """
     if perfect.mwh <= 0:
         return Credit(reason=no_risk)
     value = change.mwh / perfect.mwh
     if change.variance is None or change.covariance is None or perfect.variance is None:
         return Credit(value)
     variance = change.variance - 2 * value * change.covariance + value**2 * perfect.variance
-    return Credit(value, math.sqrt(max(variance, 0.0)) / perfect.mwh)
+    least = (change.unseen_variance or 0.0) / perfect.mwh**2
+    return Credit(value, max(math.sqrt(max(variance, 0.0)) / perfect.mwh, least))
 
 
 def equilibrium_credits(slopes: EueSlopes | None, count: int, why_undefined: str | None) -> list[Credit]:

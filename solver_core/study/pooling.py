@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.rating.types import Direction, EueChange, FleetRating, PeriodRating
+from solver_core.rating.types import CLASS_NOT_INSTALLED, Direction, EueChange, FleetRating, PeriodRating
 from solver_core.results import Reliability
 from solver_core.study.solutions import CaseSolution, EueSlopes
 
@@ -36,6 +36,7 @@ class _Pool:
             mwh=self.mean([change.mwh for change in given]),
             variance=self.variance([change.variance for change in given]),
             covariance=self.variance([change.covariance for change in given]),
+            unseen_variance=self.variance([change.unseen_variance for change in given]),
         )
 
     def direction(self, directions: Sequence[Direction]) -> Direction:
@@ -56,6 +57,7 @@ class _Pool:
             eue_mwh=self.mean([period.eue_mwh for period in periods]),
             up=self.direction([period.up for period in periods]),
             down=self.direction([period.down for period in periods]),
+            loss_hours_seen=sum(period.loss_hours_seen for period in periods),
             loss_draws_seen=sum(draws) if draws else None,
         )
 
@@ -85,6 +87,10 @@ class _Pool:
         )
 
     def elcc(self, values: Sequence[float | str]) -> float | str:
+        if all(value == CLASS_NOT_INSTALLED for value in values):
+            return CLASS_NOT_INSTALLED
+        # A year that builds none of the class adds nothing to its mean capacity, nor to the load it carries.
+        values = [0.0 if value == CLASS_NOT_INSTALLED else value for value in values]
         reason = next((value for value in values if isinstance(value, str)), None)
         return f"It is undefined in a dcc case. {reason}" if reason else float(self.mean(values))
 
@@ -95,7 +101,6 @@ class _Pool:
             year=self.period([rating.year for rating in ratings]),
             seasons={name: self.period([rating.seasons[name] for rating in ratings]) for name in first.seasons},
             elcc_mw={name: self.elcc([rating.elcc_mw[name] for rating in ratings]) for name in first.elcc_mw},
-            loss_hours_seen=sum(rating.loss_hours_seen for rating in ratings),
         )
 
     def slopes(self, slopes: Sequence[EueSlopes | None]) -> EueSlopes | None:

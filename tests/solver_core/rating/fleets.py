@@ -7,6 +7,7 @@ from solver_core.rating.fleet import rate_fleet
 from solver_core.runtime import open_runtime
 from solver_core.scenarios import Scenario, ScenarioSet
 from solver_core.spec import Study
+from solver_core.study.credits import ratio
 from solver_core.system import build_system
 
 
@@ -44,11 +45,7 @@ def credits(direction):
 
 
 def credit_stderr(change, perfect):
-    """By the delta method."""
-    credit = change.mwh / perfect.mwh
-    return (
-        np.sqrt(max(0, change.variance - 2 * credit * change.covariance + credit**2 * perfect.variance)) / perfect.mwh
-    )
+    return ratio(change, perfect, "no risk").stderr
 
 
 def changes(period):

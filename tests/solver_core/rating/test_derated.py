@@ -35,7 +35,7 @@ def test_a_store_that_runs_out_earns_its_energy():
 def test_no_shortfall_changes_nothing():
     rating = rate([FIRM], year([50] * 5))
     assert changes(rating.year) == [0, 0, 0, 0]
-    assert (rating.loss_hours_seen, rating.reliability.worst_events) == (0, ())
+    assert (rating.year.loss_hours_seen, rating.reliability.worst_events) == (0, ())
 
 
 @pytest.mark.parametrize("noise_mw", [-1e-6, 0, 1e-6])

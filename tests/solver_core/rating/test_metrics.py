@@ -23,7 +23,7 @@ def test_metrics_by_hand():
     found = rating.reliability
     assert (found.eue_mwh, found.lolh_hours, found.lole_days, found.events_per_year) == (25.25, 2, 1.5, 1.5)
     assert found.neue_ppm == pytest.approx(25.25e6 / (0.25 * 3327 + 0.75 * 2058))
-    assert (found.longest_event_hours, found.deepest_event_mw, rating.loss_hours_seen) == (3, 35, 6)
+    assert (found.longest_event_hours, found.deepest_event_mw, rating.year.loss_hours_seen) == (3, 35, 6)
     assert [(each.scenario, each.eue_mwh) for each in found.eue_by_scenario] == [("leap", 77), ("mild", 8)]
     cells = {cell: mwh for cell, mwh in np.ndenumerate(found.eue_by_month_hour) if mwh}
     assert cells == {(1, 23): 1.25, (1, 0): 7.5, (1, 1): 1.25, (1, 18): 8.75, (2, 0): 0.5, (6, 15): 6}
