@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import sysconfig
@@ -71,6 +72,12 @@ def rows(text):
     return [" ".join(line.split()) for line in text.splitlines()]
 
 
+def _heed_signals():
+    """Tests run under `nohup` or in the background would hand their ignored signals down to the command."""
+    for number in (signal.SIGHUP, signal.SIGINT):
+        signal.signal(number, signal.SIG_DFL)
+
+
 @contextmanager
 def running(folder, *arguments, **variables):
     """A command in a process group of its own, as a shell starts it, with a way to wait for what it says."""
@@ -83,6 +90,7 @@ def running(folder, *arguments, **variables):
             stdout=subprocess.PIPE,
             stderr=stderr,
             process_group=0,
+            preexec_fn=_heed_signals,
         )
 
     def said(text):

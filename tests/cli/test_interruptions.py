@@ -50,10 +50,12 @@ def is_alive(process):
 
 
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGHUP, None], ids=["term", "hangup", "by someone else"])
-def test_a_remote_job_ends_with_its_command(tmp_path, service_url, ending):
+def test_a_remote_job_ends_with_its_command(tmp_path, service_url, request, ending):
     write_kink(tmp_path, SLOW_JOB)
     with running(tmp_path, *RUN, "--url", service_url) as (process, said):
         job_url = f"{service_url}{JOBS}/{submitted_id(said)}"
+        # A failure here must not leave the shared worker busy for every later test.
+        request.addfinalizer(lambda: httpx.post(f"{job_url}/cancel", trust_env=False))
         if ending:
             process.send_signal(ending)
         else:
