@@ -9,7 +9,7 @@ from api.refusals import invalid
 from api.validation import quote
 from solver_core.errors import Problem
 from store.job_spec import EXAMPLE_ID
-from store.pages import CURSOR_PATTERN
+from store.pagination import CURSOR_PATTERN
 from store.submissions import Submission
 
 MOST_FILTER_VALUES = 100

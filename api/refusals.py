@@ -8,8 +8,8 @@ from typing import Any
 
 from starlette.responses import Response
 
-from api.schemas.content import reference
 from api.schemas.problems import InputFault, InvalidRequest, ProblemDetails
+from api.schemas.raw_bodies import reference
 from solver_core.errors import InputError, Problem
 from store.errors import Conflict, DatabaseUnavailable, IdempotencyMismatch, NotFound, QueueFull, StoreError
 

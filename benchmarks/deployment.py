@@ -1,6 +1,7 @@
 """The production deployment as plain processes: the `firmcap` command, PostgreSQL and Redis."""
 
 import contextlib
+import io
 import json
 import os
 import signal
@@ -15,6 +16,7 @@ import httpx
 import psutil
 
 from benchmarks.servers import PostgresServer, RedisServer, free_port, wait_for
+from solver_core import ScenarioSet
 from store.settings import Settings
 
 JOBS = "/v1/accreditation-jobs"
@@ -113,6 +115,15 @@ def post(client: httpx.Client, path: str, **request: Any) -> str:
     if not response.is_success:
         raise RuntimeError(f"POST {path} gave {response.status_code}: {response.text}")
     return str(response.json()["id"])
+
+
+def upload(client: httpx.Client, scenarios: ScenarioSet) -> str:
+    # Loaded here alone, so that Polars does not count towards the memory of a process that only solves.
+    from api.importing import export_scenarios
+
+    file = io.BytesIO()
+    export_scenarios(scenarios, "parquet", file)
+    return post(client, "/v1/scenario-sets/import", files={"files": ("weather.parquet", file.getvalue())})
 
 
 def finished_job(client: httpx.Client, job_id: str) -> dict[str, Any]:

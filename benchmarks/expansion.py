@@ -7,7 +7,6 @@ The baselines take about a quarter of an hour; --quick leaves them out.
 """
 
 import argparse
-import io
 import multiprocessing
 import statistics
 import tempfile
@@ -18,9 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import httpx
-
-from benchmarks.deployment import JOBS, Deployment, job_result, post
+from benchmarks.deployment import JOBS, Deployment, job_result, post, upload
 from benchmarks.processes import in_fresh_process, peak_mb
 from cli.job_files import read_fields
 from cli.samples import STUDIES
@@ -71,14 +68,6 @@ def timed_pypsa(study: Study, scenarios: ScenarioSet) -> Run:
     from benchmarks.pypsa_peer import solve_in_pypsa
 
     return Run(*solve_in_pypsa(build_system(study, scenarios), study.market.voll), peak_mb())
-
-
-def upload(client: httpx.Client, scenarios: ScenarioSet) -> str:
-    from api.importing import export_scenarios
-
-    file = io.BytesIO()
-    export_scenarios(scenarios, "parquet", file)
-    return post(client, "/v1/scenario-sets/import", files={"files": ("weather.parquet", file.getvalue())})
 
 
 def timed_job(deployment: Deployment, body: dict[str, Any], repeats: int) -> Run:

@@ -4,7 +4,6 @@ On PostgreSQL and Redis, with synthetic weather. Run: python -m benchmarks.scali
 """
 
 import argparse
-import io
 import statistics
 import time
 from typing import Any
@@ -12,8 +11,7 @@ from typing import Any
 import httpx
 import psutil
 
-from api.importing import export_scenarios
-from benchmarks.deployment import JOBS, Command, Deployment, job_result, on_throwaway_servers, post
+from benchmarks.deployment import JOBS, Command, Deployment, job_result, on_throwaway_servers, post, upload
 from solver_core.synthetic import synthetic_weather
 
 RESOURCES = [
@@ -33,9 +31,7 @@ RESOURCES = [
 
 
 def study_on(client: httpx.Client, years: int, **fields: Any) -> dict[str, Any]:
-    file = io.BytesIO()
-    export_scenarios(synthetic_weather(range(2001, 2001 + years)), "parquet", file)
-    set_id = post(client, "/v1/scenario-sets/import", files={"files": ("synthetic.parquet", file.getvalue())})
+    set_id = upload(client, synthetic_weather(range(2001, 2001 + years)))
     return {"scenario_set_id": set_id, "resources": RESOURCES, "peak_load_mw": 10_000, **fields}
 
 

@@ -22,7 +22,7 @@ from store.keys import has_keys
 from store.logs import configure_logging
 from store.migrate import migrate
 from store.settings import Settings
-from worker.child import start_child, stop_child, terminate_when_stdin_closes
+from worker.child_processes import start_child, stop_child, terminate_when_stdin_closes
 
 _START_WITHIN_SECONDS = 180
 _WORKER_CHECK_SECONDS = 1.0

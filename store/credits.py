@@ -20,7 +20,7 @@ from solver_core.schema import Schema, about
 from solver_core.spec import CreditRule
 from store.database import Database, equals
 from store.job_spec import EXAMPLE_ID
-from store.pages import Page, fetch_page
+from store.pagination import Page, fetch_page
 from store.tables import job, result_case, result_credit
 
 

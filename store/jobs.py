@@ -11,7 +11,7 @@ from solver_core.errors import InputError, Problem
 from store.database import Database, equals, lock, now
 from store.errors import Conflict, NotFound, QueueFull, check_format
 from store.job_spec import UNFINISHED, JobSpec, JobStatus
-from store.pages import Page, fetch_page
+from store.pagination import Page, fetch_page
 from store.submissions import ANONYMOUS, Submission, earlier_id, new_id, submission_columns
 from store.tables import job, job_label, job_part, job_task, scenario_set
 

@@ -18,7 +18,7 @@ from solver_core.summary import ScenarioSetSummary, summarise
 from store.chunks import read_chunks, write_chunks
 from store.database import Database, equals
 from store.errors import Conflict, NotFound, UnreadableData, check_format
-from store.pages import Page, fetch_page
+from store.pagination import Page, fetch_page
 from store.submissions import ANONYMOUS, Submission, earlier_id, new_id, submission_columns
 from store.tables import job, scenario_set, series_chunk
 

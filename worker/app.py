@@ -12,9 +12,9 @@ from store.database import Database
 from store.logs import configure_logging
 from store.migrate import migrate
 from store.settings import Settings
-from worker.child import terminate_when_stdin_closes
+from worker.child_processes import terminate_when_stdin_closes
+from worker.database_retry import once_database_is_back
 from worker.enqueue import TASK_NAME, JobQueue
-from worker.patience import once_database_is_back
 from worker.slot import Slot
 from worker.sweep import sweep_for_ever
 

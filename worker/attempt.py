@@ -9,10 +9,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Concatenate, ParamSpec, TypeVar
 
+from solver_core.errors import InputError, SolveError
 from solver_core.study.plan import Part
 from solver_core.study.runner import StudyRunner
-
-from solver_core.errors import InputError, SolveError
 from store import tasks
 from store.database import Database
 from store.errors import UnreadableData
@@ -21,7 +20,7 @@ from store.jobs import WHOLE_STUDY, get_job
 from store.scenario_sets import load_scenarios
 from store.tasks import Lease
 from worker.batches import plan_tasks
-from worker.patience import once_database_is_back
+from worker.database_retry import once_database_is_back
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")

@@ -13,8 +13,8 @@ from store.database import Database
 from store.errors import DatabaseUnavailable
 from store.logs import log_context
 from store.tasks import Lease, LeaseLost
+from worker.database_retry import once_database_is_back
 from worker.enqueue import JobQueue
-from worker.patience import once_database_is_back
 from worker.solver_process import Ended, Progress, Run, SolverProcess
 from worker.sweep import send_unsent
 

@@ -2,8 +2,8 @@
 
 from api.importing.export import export_scenarios
 from api.importing.fleet import read_fleet
+from api.importing.import_report import ImportReport
 from api.importing.options import FleetOptions, ImportOptions
-from api.importing.report import ImportReport
 from api.importing.scenario_import import ImportedSet, import_scenarios
 from api.importing.uploads import ImportLimits, TooLarge, UploadedFile
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from api.importing.file_options import settings_by_file
+from api.importing.import_report import ImportedSeries, ImportReport
 from api.importing.isolation import read_safely
 from api.importing.options import ImportOptions
 from api.importing.problems import counted, printable, refuse_any
-from api.importing.report import ImportedSeries, ImportReport
 from api.importing.series.assembly import Assembly
 from api.importing.series.file import ReadFile, read_file, stem
 from api.importing.series.plausibility import likely_mistakes
-from api.importing.settings import settings_by_file
 from api.importing.uploads import ImportLimits, UploadedFile
 from solver_core.errors import InputError, Problem
 from solver_core.scenarios import ScenarioSet

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from api.importing.import_report import FileFormat
 from api.importing.problems import quoted
-from api.importing.report import FileFormat
 
 _MOST_COLUMNS = 100_000
 # Scenario, probability, start and hour: a set at the limit must still import from its own export.

@@ -3,7 +3,7 @@
 from api.report.downloads import csv_bytes, result_table_csv, result_workbook
 from api.report.jobs import ListedJob, ReportedJob, ReportedScenarioSet
 from api.report.pages import CONTENT_SECURITY_POLICY, render_job_list, render_report
-from api.report.tidy import TableName
+from api.report.result_tables import TableName
 
 __all__ = [
     "CONTENT_SECURITY_POLICY",

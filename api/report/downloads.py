@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
-from api.report.tidy import TABLES, TableName
+from api.report.result_tables import TABLES, TableName
 from solver_core.results import StudyResult
 
 # Leading apostrophes count too, so that dropping one from such a cell always restores the text.

@@ -9,17 +9,17 @@ from fastapi import APIRouter, Query, Response
 from fastapi.responses import StreamingResponse
 
 from api.backend import TheBackend
-from api.downloads import attachment
+from api.file_responses import attachment
 from api.parameters import MOST_FILTER_VALUES, Cursor
 from api.refusals import invalid
 from api.report import csv_bytes
-from api.schemas.content import CSV, file_response
 from api.schemas.credits import CreditPage
+from api.schemas.raw_bodies import CSV, file_response
 from solver_core.errors import Problem
 from solver_core.results import CaseMethod
 from store import credits
 from store.job_spec import EXAMPLE_ID
-from store.pages import Page
+from store.pagination import Page
 
 router = APIRouter(prefix="/v1/credits", tags=["credits"])
 

@@ -6,7 +6,7 @@ from typing import Literal
 from fastapi import APIRouter, Request, Response
 from fastapi.openapi.docs import get_swagger_ui_html
 
-from api.downloads import page
+from api.file_responses import page
 
 router = APIRouter(include_in_schema=False)
 

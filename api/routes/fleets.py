@@ -6,8 +6,8 @@ from api.backend import ScratchFolder, TheBackend
 from api.bodies.receiving import receive_form
 from api.intake.files import read_fleet_file
 from api.refusals import BODY_REFUSALS
-from api.schemas.content import form_request
 from api.schemas.fleets import Fleet
+from api.schemas.raw_bodies import form_request
 from api.schemas.uploads import FleetForm
 
 router = APIRouter(prefix="/v1/fleets", tags=["fleets"])

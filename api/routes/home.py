@@ -5,9 +5,9 @@ from contextlib import suppress
 from fastapi import APIRouter, Response
 
 from api.backend import TheBackend
-from api.downloads import page
+from api.file_responses import page
 from api.report import ListedJob, render_job_list
-from api.schemas.content import file_response
+from api.schemas.raw_bodies import file_response
 from store.errors import NotFound
 from store.jobs import list_jobs
 from store.scenario_sets import get_scenario_set

@@ -12,8 +12,8 @@ from api.bodies.receiving import receive_json
 from api.intake.jobs import accept_job
 from api.parameters import MOST_FILTER_VALUES, Cursor, JobId, Limit, Sender
 from api.refusals import BODY_REFUSALS, refusals
-from api.schemas.content import LOCATION, json_request
 from api.schemas.jobs import EXAMPLE_SPEC, Job, JobPage
+from api.schemas.raw_bodies import LOCATION, json_request
 from api.validation import quote
 from store import jobs
 from store.job_spec import EXAMPLE_ID, UNFINISHED, JobSpec, JobStatus

@@ -5,8 +5,8 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from api.backend import TheBackend
 from api.refusals import Refusal, refusals
-from api.schemas.content import file_response
 from api.schemas.health import Health
+from api.schemas.raw_bodies import file_response
 from store.migrate import is_migrated
 
 probes = APIRouter(tags=["operations"])

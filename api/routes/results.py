@@ -7,11 +7,11 @@ from fastapi import APIRouter, Path, Response
 from fastapi.responses import StreamingResponse
 
 from api.backend import SMALL_BYTES, TheBackend
-from api.downloads import attachment, page
+from api.file_responses import attachment, page
 from api.parameters import JobId
 from api.refusals import refusals
 from api.report import ReportedJob, ReportedScenarioSet, TableName, render_report, result_table_csv, result_workbook
-from api.schemas.content import BINARY, CSV, file_response
+from api.schemas.raw_bodies import BINARY, CSV, file_response
 from solver_core.results import StudyResult
 from store.database import Database
 from store.jobs import get_job

@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from api.importing.import_report import ImportNotice
 from api.importing.options import ImportOptions
 from api.importing.problems import file_error, file_problem, listed, option_error, quoted, refuse_any
-from api.importing.report import ImportNotice
 from api.importing.series.blocks import Block
 from api.importing.series.calendar import Calendar, Span, choose_calendar, hours_in
 from api.importing.series.gaps import GapFiller

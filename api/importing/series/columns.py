@@ -18,10 +18,10 @@ from api.importing.headers import (
     unit_mentioned,
     usual_name,
 )
+from api.importing.import_report import ImportNotice
 from api.importing.layouts import Layout, stated_capacity
 from api.importing.options import ColumnOptions, FileSettings, Unit
 from api.importing.problems import listed, quoted
-from api.importing.report import ImportNotice
 from api.importing.tables.numbers import holds_only_words
 from api.importing.tables.table import Table, matching
 from api.importing.times.columns import holds_only_dates

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from api.importing.file_options import Settings, base_name
 from api.importing.headers import is_key_header, key, name_in, usual_name
+from api.importing.import_report import ImportedColumn, ImportedFile, ImportNotice
 from api.importing.layouts import GENERAL, Layout, column_like, recognise
 from api.importing.options import FileSettings
 from api.importing.problems import listed, printable, quoted
-from api.importing.report import ImportedColumn, ImportedFile, ImportNotice
 from api.importing.series.blocks import Block, HourlyRows, Source
 from api.importing.series.columns import SeriesColumn, long_columns, wide_columns
 from api.importing.series.scenario_columns import find_scenario_columns, group_rows, read_start
-from api.importing.settings import Settings, base_name
 from api.importing.tables.encoding import depends_on_code_page
 from api.importing.tables.numbers import Numbers, read_numbers
 from api.importing.tables.reader import read_table

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from api.importing.import_report import ImportNotice
 from api.importing.problems import EXAMPLES, counted, file_problem, quoted
-from api.importing.report import ImportNotice
 from api.importing.series.calendar import Calendar, Span, hours_in
 from api.importing.series.joining import Stack
 from api.importing.times.zones import DAY, HOUR

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from api.importing.import_report import ImportNotice
 from api.importing.problems import counted, file_error, file_problem, listed, quoted, refuse_any
-from api.importing.report import ImportNotice
 from api.importing.series.blocks import Block
 from api.importing.series.calendar import Calendar, Span, hours_in
 from api.importing.times.zones import DAY, HOUR

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from api.importing.import_report import ImportedSeries, ImportNotice
 from api.importing.problems import quoted
-from api.importing.report import ImportedSeries, ImportNotice
 from solver_core.scenarios import ScenarioSet
 
 _TEMPERATURE = re.compile(r"temp|t2m|bulb", re.IGNORECASE)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from api.importing.headers import bare_key, key, name_in, tidy
+from api.importing.import_report import FileFormat
 from api.importing.options import Delimiter
 from api.importing.problems import file_problem, listed, quoted
-from api.importing.report import FileFormat
 from solver_core.arrays import Ints
 from solver_core.errors import InputError, Problem
 

@@ -7,11 +7,11 @@ from datetime import UTC, tzinfo
 import numpy as np
 import polars as pl
 
+from api.importing.file_options import Settings
 from api.importing.headers import ZONE_KEYS, is_time_header
 from api.importing.layouts import Layout, column_like, stated_offset
 from api.importing.options import DateOrder, HourLabel
 from api.importing.problems import quoted
-from api.importing.settings import Settings
 from api.importing.tables.table import Table
 from api.importing.times.columns import (
     find_time_columns,
