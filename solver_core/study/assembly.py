@@ -11,14 +11,14 @@ from solver_core.scenarios import ScenarioSet
 from solver_core.spec import Assessment, Study
 from solver_core.study.assessment_result import assessment_result
 from solver_core.study.case_result import case_result, with_changes_against, with_ranges
-from solver_core.study.cautions import (
+from solver_core.study.plan import Part, equivalence_market, outcome_markets
+from solver_core.study.result_warnings import (
     assessment_warnings,
     average_year_warnings,
     credit_warnings,
     input_warnings,
     shared_year_warnings,
 )
-from solver_core.study.plan import Part, equivalence_market, outcome_markets
 from solver_core.study.solutions import CaseSolution, NoMarket, PartSolution
 from solver_core.study.solved_parts import SolvedParts
 from solver_core.study.sources import BENCHMARK_SOURCE, SCC_SOURCE, Source, left_out_tasks, method_sources, yearly_only
