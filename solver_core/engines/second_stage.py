@@ -18,6 +18,8 @@ from solver_core.system import System
 # HiGHS holds about 0.5 kB a column, so this keeps live LPs near 600 MB. Further years keep only a basis.
 _LIVE_LP_COLUMNS = 1_200_000
 _KERNEL_YEARS_PER_TASK = 32
+# In hours times offers: about 2 ms. Waking a thread can take a quarter of that, so less is quicker done in place.
+_LEAST_WORK_PER_THREAD = 400_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,7 @@ class SecondStage:
         for first in range(0, years, batch):
             runtime.report(share)
             numbers = range(first, min(first + batch, years))
-            tasks = min(runtime.threads, len(numbers)) if len(sized) <= 1 else len(numbers)
+            tasks = self._kernel_tasks(numbers, runtime) if len(sized) <= 1 else len(numbers)
             runtime.map(dispatch, [numbers[task::tasks] for task in range(tasks)])
         self._prove_optimal(cuts)
         return cuts
@@ -82,6 +84,10 @@ class SecondStage:
         dispatch_year(supply, store, size_mw, self._steps[store], price)
         dispatch_year(doubled, store, size_mw, thresholds(doubled.prices, store), raised)
         return np.asarray((raised - price) / supply.prices[-1])
+
+    def _kernel_tasks(self, numbers: range, runtime: Runtime) -> int:
+        work = sum(self.system.years[number].hours for number in numbers) * self._order.offer_level.size
+        return max(min(runtime.threads, len(numbers), work // _LEAST_WORK_PER_THREAD), 1)
 
     def _sized_stores(self, capacity_mw: Floats) -> dict[StoreTerms, float]:
         sizes = {store: float(capacity_mw[members].sum()) for store, members in self._members.items()}

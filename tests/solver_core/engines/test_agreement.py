@@ -11,7 +11,7 @@ from solver_core.engines.decomposition import Decomposition
 from solver_core.engines.expansion import Adequacy
 from solver_core.engines.extensive_form import ExtensiveForm
 from solver_core.engines.second_stage import SecondStage
-from solver_core.runtime import Runtime
+from solver_core.runtime import Runtime, open_runtime
 from solver_core.system import build_system
 from tests.solver_core.reference import capacities, least_eue, operating_cost, stepped
 from tests.systems import MARKET, random_weather, renewable, store, study_of, systems, thermal
@@ -136,3 +136,11 @@ def test_a_dispatch_that_its_prices_do_not_prove_is_refused(monkeypatch):
     monkeypatch.setattr(second_stage, "dispatch_year", dearer)
     with pytest.raises(SolveError, match="could be proved optimal only at"):
         Decomposition(long_system(), VOLL).solve(Runtime())
+
+
+def test_threads_change_no_digit_when_there_is_enough_work_to_share(monkeypatch):
+    monkeypatch.setattr(second_stage, "_LEAST_WORK_PER_THREAD", 1)
+    with open_runtime(threads=2) as runtime:
+        shared = Decomposition(long_system(), VOLL).solve(runtime)
+    alone = Decomposition(long_system(), VOLL).solve(Runtime())
+    assert (shared.total_cost, *shared.built_mw) == (alone.total_cost, *alone.built_mw)
