@@ -24,6 +24,7 @@ from worker.solver_process import Ended, Progress, Ready, Run
 
 _FORGET_STUDY_AFTER_SECONDS = 30
 _PROGRESS_EVERY_SECONDS = 0.1
+_NICENESS = 10
 _PR_SET_PDEATHSIG = 1
 
 logger = logging.getLogger("worker.solver")
@@ -40,6 +41,8 @@ class _Solver:
 
     def serve(self) -> None:
         threading.Thread(target=self._listen, daemon=True).start()
+        # On a shared host, requests and lease renewals go before solving.
+        os.nice(_NICENESS)
         warm_up()
         logger.info("Solver ready", extra={"pid": os.getpid()})
         self._pipe.send(Ready())
