@@ -4,12 +4,10 @@ Run `python -m benchmarks.importing`; add `--thousand` for a Parquet export of 1
 """
 
 import argparse
-import multiprocessing
 import tempfile
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
@@ -18,11 +16,12 @@ import polars as pl
 import psutil
 
 from api.importing import ImportLimits, ImportOptions, UploadedFile, export_scenarios, import_scenarios
+from benchmarks.processes import in_fresh_process
 from solver_core.scenarios import Scenario
 from solver_core.synthetic import synthetic_weather
 
 FIRST_YEAR = 1945
-REPEATS = 3
+REPEATS = 5
 _ERCOT_COLUMNS = ("COAST", "EAST", "FWEST", "NORTH", "NCENT", "SOUTH", "SCENT", "WEST", "ERCOT")
 
 
@@ -107,9 +106,9 @@ def _measure(read: Callable[[list[UploadedFile]], int], folder: Path) -> tuple[f
     return seconds, max([*samples, _resident_bytes(process)]) / 1e6, hours
 
 
-def best_of_fresh_runs(read: Callable[[list[UploadedFile]], int], folder: Path) -> tuple[float, float, int]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-        return min(pool.submit(_measure, read, folder).result() for _ in range(REPEATS))
+def median_of_fresh_runs(read: Callable[[list[UploadedFile]], int], folder: Path) -> tuple[float, float, int]:
+    """Not the best run: a short one is likelier to miss all noise, which would skew the ratio of long to short."""
+    return sorted(in_fresh_process(_measure, read, folder) for _ in range(REPEATS))[REPEATS // 2]
 
 
 def main() -> None:
@@ -129,8 +128,8 @@ def main() -> None:
         for years in sizes:
             with tempfile.TemporaryDirectory() as folder:
                 write(Path(folder), range(FIRST_YEAR, FIRST_YEAR + years))
-                seconds, megabytes, hours = best_of_fresh_runs(with_firmcap, Path(folder))
-                peer_seconds, peer_megabytes, rows = best_of_fresh_runs(with_polars, Path(folder))
+                seconds, megabytes, hours = median_of_fresh_runs(with_firmcap, Path(folder))
+                peer_seconds, peer_megabytes, rows = median_of_fresh_runs(with_polars, Path(folder))
             if hours != rows:
                 raise SystemExit(f"{title}: imported {hours} hours from {rows} rows")
             smallest = smallest or (seconds, megabytes)

@@ -1,6 +1,8 @@
 """From uploaded files to a scenario set."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,6 +18,8 @@ from api.importing.uploads import ImportLimits, UploadedFile
 from solver_core.errors import InputError, Problem
 from solver_core.scenarios import ScenarioSet
 from solver_core.summary import summarise
+
+_SMALL_FILE_BYTES = 8 * 1024**2
 
 
 @dataclass(frozen=True)
@@ -60,13 +64,22 @@ def _read_all(files: Sequence[UploadedFile], options: ImportOptions, limits: Imp
     read: list[ReadFile] = []
     problems: list[Problem] = []
     value_count = 0
-    for file, settings in zip(files, settings_by_file(files, options), strict=True):
-        try:
-            read.append(read_file(file, settings, limits))
-        except InputError as error:
-            problems += error.problems
-            continue
-        value_count += sum(block.hours.size * len(block.series) for block in read[-1].blocks)
-        limits.check_values(value_count)
+    # Polars releases the GIL, so a second file can be read meanwhile. Large ones go singly, to bound memory.
+    threads = 2 if max(len(file.content) for file in files) < _SMALL_FILE_BYTES else 1
+    with ExitStack() as stack:
+        pool = ThreadPoolExecutor(threads)
+        stack.callback(pool.shutdown, cancel_futures=True)
+        readings = [
+            pool.submit(read_file, file, settings, limits)
+            for file, settings in zip(files, settings_by_file(files, options), strict=True)
+        ]
+        for reading in readings:
+            try:
+                read.append(reading.result())
+            except InputError as error:
+                problems += error.problems
+                continue
+            value_count += sum(block.hours.size * len(block.series) for block in read[-1].blocks)
+            limits.check_values(value_count)
     refuse_any(problems)
     return read
