@@ -1,27 +1,33 @@
-"""`firmcap serve` with no settings: SQLite, the embedded broker, and a worker of its own."""
+"""`firmcap serve` with a worker of its own, on SQLite and the embedded broker unless a test says otherwise."""
 
 import signal
 import socket
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import pytest
 
-from benchmarks.servers import wait_for
+from benchmarks.servers import RedisServer, wait_for
 from cli.serve import StartError, load_settings, migrated_database
 from store.keys import create_key, revoke_key
+from tests.services import start_server
 from tests.worker.rig import IMPATIENT, QUICK, SLOW, Rig, has_ended
 
 
 @pytest.fixture
-def rig(tmp_path):
-    with closing(Rig(tmp_path, database_url=None, broker_url=None, **IMPATIENT)) as rig:
-        yield rig
+def rig(request, tmp_path):
+    with ExitStack() as stack:
+        urls = {"database_url": None, "broker_url": None}
+        if getattr(request, "param", None) == "production":
+            urls["database_url"] = request.getfixturevalue("postgresql").new_database()
+            urls["broker_url"] = stack.enter_context(start_server(RedisServer)).url
+        yield stack.enter_context(closing(Rig(tmp_path, **urls, **IMPATIENT)))
 
 
 def wait_for_end(processes):
     wait_for(lambda: all(map(has_ended, processes)), "the service's children to end")
 
 
+@pytest.mark.parametrize("rig", ["embedded", "production"], indirect=True)
 def test_jobs_outlive_the_service_and_its_children_do_not(rig):
     service = rig.serve()
     running, _ = rig.pause_mid_solve(service)
