@@ -10,9 +10,9 @@ from solver_core.rating.estimate import Estimate, moments, tidy
 from solver_core.rating.frozen import Block, FrozenFleet
 from solver_core.rating.replay import replay_event
 from solver_core.results import LossEvent, Reliability, ScenarioEue
+from solver_core.results.reliability import WORST_EVENTS
 from solver_core.system import Year
 
-_WORST_EVENTS = 10
 # Columns of the sums. Each period's unserved energy follows, the whole year's first.
 _HOURS, _DAYS, _EVENTS, _ENERGY = range(4)
 
@@ -61,7 +61,7 @@ def count_losses(fleet: FrozenFleet, block: Block, places: Ints, shed_mw: Floats
             unserved_mwh=energy[event],
             depth_mw=depth[event],
         )
-        for event in np.argsort(-energy, kind="stable")[:_WORST_EVENTS]
+        for event in np.argsort(-energy, kind="stable")[:WORST_EVENTS]
     ]
     loss_hours = np.count_nonzero(periods[:, hour], axis=1)
     loss_draws = np.count_nonzero(by_draw[:, _ENERGY:], axis=0)
@@ -98,7 +98,7 @@ class LossTally:
         self._longest_hours = max(self._longest_hours, losses.longest_hours)
         self._deepest_mw = max(self._deepest_mw, losses.deepest_mw)
         self._worst += [(event, block.year) for event in losses.worst_events]
-        self._worst = sorted(self._worst, key=lambda pair: -pair[0].unserved_mwh)[:_WORST_EVENTS]
+        self._worst = sorted(self._worst, key=lambda pair: -pair[0].unserved_mwh)[:WORST_EVENTS]
 
     def eue_mwh(self, period: int) -> float:
         return float(self._estimate.mean[_ENERGY + period])

@@ -5,6 +5,8 @@ from typing import Annotated
 from solver_core.results.fields import StandardError
 from solver_core.schema import Schema, about
 
+WORST_EVENTS = 10
+
 ScenarioName = Annotated[str, about("The scenario's name.", "2019")]
 ClockTime = Annotated[
     str | None,

@@ -8,10 +8,10 @@ import numpy as np
 
 from solver_core.rating.types import CLASS_NOT_INSTALLED, Direction, EueChange, FleetRating, PeriodRating
 from solver_core.results import Reliability
+from solver_core.results.reliability import WORST_EVENTS
 from solver_core.study.solutions import CaseSolution, EueSlopes
 
 _EXPECTATIONS = ("eue_mwh", "lolh_hours", "lole_days", "events_per_year")
-_WORST_EVENTS = 10
 
 
 class _Pool:
@@ -82,7 +82,7 @@ class _Pool:
                 for case, weight in zip(cases, self.weights, strict=True)
             ),
             eue_by_month_hour=self.mean([case.eue_by_month_hour for case in cases]),
-            worst_events=tuple(events[:_WORST_EVENTS]),
+            worst_events=tuple(events[:WORST_EVENTS]),
             worst_event_hours=worst.worst_event_hours,
         )
 
